@@ -1,0 +1,1 @@
+//! A staggered solver of the 2D shallow water equations.
