@@ -1,0 +1,234 @@
+//! What can go wrong with a file.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A failure to read, use or write a file: which file, which line and why.
+#[derive(Debug)]
+pub struct Error {
+    path: Option<PathBuf>,
+    line: Option<usize>,
+    kind: Box<ErrorKind>,
+}
+
+/// The cause of an [`Error`].
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The operating system refused.
+    #[error("{0}")]
+    Io(#[from] std::io::Error),
+    /// A value is not of the kind that its place needs.
+    #[error("{name} is `{value}`, but must be {expected}")]
+    #[non_exhaustive]
+    Value {
+        /// The key or column.
+        name: String,
+        /// The value as written.
+        value: String,
+        /// What would be accepted.
+        expected: String,
+    },
+    /// Something that is needed is absent.
+    #[error("found no {what}")]
+    #[non_exhaustive]
+    Missing {
+        /// What was looked for.
+        what: String,
+    },
+    /// The text has more than one reasonable meaning.
+    #[error("`{value}` is ambiguous: {advice}")]
+    #[non_exhaustive]
+    Ambiguous {
+        /// The text as written.
+        value: String,
+        /// The possible meanings, and how to settle them.
+        advice: String,
+    },
+    /// There are too many or too few of something.
+    #[error("expected {expected} {what}, but found {found}")]
+    #[non_exhaustive]
+    Count {
+        /// What was counted.
+        what: &'static str,
+        /// The right number.
+        expected: usize,
+        /// The actual number.
+        found: usize,
+    },
+    /// A size is above a stated limit.
+    #[error("{what} is too large: the limit is {limit}")]
+    #[non_exhaustive]
+    TooLarge {
+        /// The thing and its size.
+        what: String,
+        /// The limit, with its unit.
+        limit: String,
+    },
+    /// A TIFF file is damaged, or uses a feature that the decoder lacks.
+    #[error("damaged or unsupported TIFF: {detail}")]
+    #[non_exhaustive]
+    Tiff {
+        /// The decoder's account.
+        detail: String,
+    },
+    /// The file is valid in a form that cannot be used.
+    #[error("{what} is not supported; {advice}")]
+    #[non_exhaustive]
+    Unsupported {
+        /// The form.
+        what: String,
+        /// How to convert it.
+        advice: &'static str,
+    },
+    /// A raster's cells are not aligned with the axes and measured in metres.
+    #[error(
+        "the raster {reason}; reproject it to a north-up system in metres, such as the local \
+         UTM zone: gdalwarp -t_srs EPSG:<code> -r bilinear in.tif out.tif \
+         (heights must be in metres too)"
+    )]
+    #[non_exhaustive]
+    NotMetric {
+        /// What the raster is instead.
+        reason: String,
+    },
+    /// A raster's cells do not coincide with those of another.
+    #[error(
+        "not on the grid of {other}: {difference}; resample it onto that grid, \
+         for example with gdalwarp -t_srs, -te and -ts"
+    )]
+    #[non_exhaustive]
+    OtherGrid {
+        /// The raster compared with.
+        other: String,
+        /// How the two differ.
+        difference: String,
+    },
+}
+
+impl Error {
+    /// The file at fault, unless the data came from memory.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// The line at fault in a text file, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+
+    /// The cause.
+    pub fn kind(&self) -> &ErrorKind {
+        &self.kind
+    }
+
+    /// Names the file, unless a more exact one (a sidecar, say) is named already.
+    pub(crate) fn in_file(mut self, path: &Path) -> Self {
+        self.path.get_or_insert_with(|| path.to_owned());
+        self
+    }
+}
+
+impl ErrorKind {
+    pub(crate) fn on_line(self, line: usize) -> Error {
+        Error {
+            line: Some(line),
+            ..self.into()
+        }
+    }
+
+    pub(crate) fn value(
+        name: impl Into<String>,
+        value: impl fmt::Display,
+        expected: impl Into<String>,
+    ) -> Self {
+        Self::Value {
+            name: name.into(),
+            value: excerpt(&value.to_string()),
+            expected: expected.into(),
+        }
+    }
+
+    pub(crate) fn missing(what: impl Into<String>) -> Self {
+        Self::Missing { what: what.into() }
+    }
+
+    pub(crate) fn ambiguous(value: &str, advice: impl Into<String>) -> Self {
+        Self::Ambiguous {
+            value: excerpt(value),
+            advice: advice.into(),
+        }
+    }
+
+    pub(crate) fn unsupported(what: impl Into<String>, advice: &'static str) -> Self {
+        Self::Unsupported {
+            what: what.into(),
+            advice,
+        }
+    }
+
+    pub(crate) fn check_count(
+        what: &'static str,
+        expected: usize,
+        found: usize,
+    ) -> Result<(), Self> {
+        if expected == found {
+            Ok(())
+        } else {
+            Err(Self::Count {
+                what,
+                expected,
+                found,
+            })
+        }
+    }
+}
+
+/// The start of `text`, safe to print on one line of a terminal.
+fn excerpt(text: &str) -> String {
+    const LENGTH: usize = 60;
+    let printable = |c: char| if c.is_control() { '\u{fffd}' } else { c };
+    let ellipsis = text.chars().nth(LENGTH).map(|_| '…');
+    text.chars()
+        .take(LENGTH)
+        .map(printable)
+        .chain(ellipsis)
+        .collect()
+}
+
+impl From<ErrorKind> for Error {
+    fn from(kind: ErrorKind) -> Self {
+        Self {
+            path: None,
+            line: None,
+            kind: Box::new(kind),
+        }
+    }
+}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        ErrorKind::Io(error).into()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.path, self.line) {
+            (Some(path), Some(line)) => write!(f, "{}, line {line}: ", path.display())?,
+            (Some(path), None) => write!(f, "{}: ", path.display())?,
+            (None, Some(line)) => write!(f, "line {line}: ")?,
+            (None, None) => {}
+        }
+        self.kind.fmt(f)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Runs `work`, and names `path` in its error.
+pub(crate) fn with_file<T>(path: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    work().map_err(|error| error.in_file(path))
+}

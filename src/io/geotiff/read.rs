@@ -1,0 +1,321 @@
+//! From TIFF tags and samples to a georeference and values.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use geotiff_core::geokeys::{self as key, GeoKeyDirectory};
+use geotiff_core::{GeoTransform, RasterType};
+use tiff_reader::{Ifd, TiffFile};
+
+use super::*;
+use crate::io::crs::Crs;
+use crate::io::error::Result;
+use crate::io::georeference::Georeference;
+use crate::io::raster::is_nodata;
+use crate::io::rows;
+use crate::io::text::Text;
+
+fn numbers<const N: usize>(image: &Ifd, tag: u16) -> Option<[f64; N]> {
+    image.tag(tag)?.value.as_f64_vec()?.first_chunk().copied()
+}
+
+fn text(image: &Ifd, tag: u16) -> &str {
+    image
+        .tag(tag)
+        .and_then(|tag| tag.value.as_str())
+        .unwrap_or("")
+}
+
+/// The text of the first XML element whose opening tag contains `marker`.
+fn element<'a>(xml: &'a str, marker: &str) -> Option<&'a str> {
+    xml.split_once(marker)?.1.split(['>', '<']).nth(1)
+}
+
+fn sidecar(path: &Path, suffix: &str) -> Option<PathBuf> {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    Some(PathBuf::from(name)).filter(|path| path.is_file())
+}
+
+fn geokeys(image: &Ifd) -> Result<GeoKeyDirectory> {
+    let Some(tag) = image.tag(KEY_DIRECTORY) else {
+        return Ok(GeoKeyDirectory::new());
+    };
+    let doubles = image
+        .tag(KEY_DOUBLES)
+        .and_then(|tag| tag.value.as_f64_vec())
+        .unwrap_or_default();
+    let parse = |directory| GeoKeyDirectory::parse(directory, &doubles, text(image, KEY_TEXT));
+    tag.value
+        .as_u16_slice()
+        .and_then(parse)
+        .ok_or_else(|| tiff_error("the coordinate system's keys are unreadable"))
+}
+
+/// The map from columns and rows to the coordinates of cell corners.
+fn transform(image: &Ifd, keys: &GeoKeyDirectory) -> Result<GeoTransform> {
+    let anchor = match keys.get_short(key::GT_RASTER_TYPE) {
+        Some(2) => RasterType::PixelIsPoint,
+        _ => RasterType::PixelIsArea,
+    };
+    let transform = match (
+        numbers(image, TIEPOINT),
+        numbers(image, PIXEL_SCALE),
+        numbers(image, TRANSFORMATION),
+    ) {
+        (Some(tiepoint), Some([dx, dy]), _) => {
+            GeoTransform::from_tiepoint_and_scale_with_raster_type(
+                &tiepoint,
+                &[dx, dy, 0.0],
+                anchor,
+            )
+        }
+        (_, _, Some(matrix)) => {
+            GeoTransform::from_transformation_matrix_with_raster_type(&matrix, anchor)
+        }
+        _ => {
+            let advice = "give it a position and cell size with gdal_translate -a_ullr \
+                          (plain gdal_translate embeds a world file)";
+            return Err(ErrorKind::unsupported("a TIFF without georeferencing", advice).into());
+        }
+    };
+    // Round-off leaves a skew that moves no cell by a millionth of its size.
+    let is_negligible =
+        |skew: f64, cells: u32, size: f64| (skew * f64::from(cells)).abs() <= 1e-6 * size.abs();
+    if is_negligible(transform.skew_x, image.height(), transform.pixel_width)
+        && is_negligible(transform.skew_y, image.width(), transform.pixel_height)
+    {
+        Ok(transform)
+    } else {
+        Err(ErrorKind::NotMetric {
+            reason: "is rotated or sheared".into(),
+        }
+        .into())
+    }
+}
+
+/// How stored samples become values.
+struct Meaning {
+    nodata: Option<f64>,
+    scale: f64,
+    offset: f64,
+}
+
+impl Meaning {
+    /// GDAL looks in the `.aux.xml` sidecar, then in its own tags, then at the vertical scale.
+    fn read(path: &Path, image: &Ifd, keys: &GeoKeyDirectory) -> Result<Self> {
+        let auxiliary = sidecar(path, ".aux.xml")
+            .map(|path| Text::read(&path))
+            .transpose()?;
+        let auxiliary = auxiliary.map(|text| text.content).unwrap_or_default();
+        let setting = |name: &str, in_tag: Option<&str>| {
+            let text = element(&auxiliary, &format!("<{name}"))
+                .or(in_tag)
+                .map(str::trim)
+                .filter(|text| !text.is_empty());
+            let parse = |text: &str| {
+                text.replace(',', ".")
+                    .parse::<f64>()
+                    .map_err(|_| ErrorKind::value(name, text, "a number"))
+            };
+            text.map(parse).transpose()
+        };
+        let (scale, offset) = match (numbers(image, PIXEL_SCALE), numbers(image, TIEPOINT)) {
+            (Some([_, _, dz]), Some([_, _, k, _, _, z]))
+                if dz != 0.0 && keys.get(key::VERTICAL_CS_TYPE).is_some() =>
+            {
+                (dz, z - k * dz)
+            }
+            _ => (1.0, 0.0),
+        };
+        let metadata = text(image, GDAL_METADATA);
+        Ok(Self {
+            nodata: setting("NoDataValue", Some(text(image, GDAL_NODATA)))?,
+            scale: setting("Scale", element(metadata, "role=\"scale\""))?.unwrap_or(scale),
+            offset: setting("Offset", element(metadata, "role=\"offset\""))?.unwrap_or(offset),
+        })
+    }
+
+    fn value(&self, sample: f64) -> f64 {
+        match self.nodata {
+            Some(nodata) if is_nodata(sample, nodata) => f64::NAN,
+            // Adding a zero offset would lose the sign of −0.
+            _ if self.offset == 0.0 => sample * self.scale,
+            _ => sample * self.scale + self.offset,
+        }
+    }
+}
+
+pub struct Reader {
+    file: TiffFile,
+    /// The index of the image whose zeros mark cells without data.
+    mask: Option<usize>,
+    meaning: Meaning,
+    east_first: bool,
+    north_first: bool,
+}
+
+impl Reader {
+    pub fn open(path: &Path) -> Result<(Self, Georeference)> {
+        let file = TiffFile::open(path).map_err(tiff_error)?;
+        let image = file.ifd(0).map_err(tiff_error)?;
+        if image.samples_per_pixel() != 1 {
+            let what = format!("a raster with {} bands", image.samples_per_pixel());
+            return Err(ErrorKind::unsupported(what, "choose one with gdal_translate -b").into());
+        }
+        if sidecar(path, ".msk").is_some() {
+            let advice = "turn it into nodata with gdalwarp -dstnodata";
+            return Err(ErrorKind::unsupported("a mask in a .msk file", advice).into());
+        }
+        let keys = geokeys(image)?;
+        let transform = transform(image, &keys)?;
+        let [west, south, ..] = transform.bounds(image.width(), image.height());
+        let size = [image.width() as usize, image.height() as usize];
+        let spacing = [transform.pixel_width.abs(), transform.pixel_height.abs()];
+        let mut grid = Georeference::new(size, [west, south], spacing)?;
+        let meaning = Meaning::read(path, image, &keys)?;
+        let unit = element(text(image, GDAL_METADATA), "role=\"unittype\"")
+            .unwrap_or("")
+            .to_lowercase();
+        grid.values_in_feet = ["ft", "foot", "feet"]
+            .iter()
+            .any(|name| unit.contains(name));
+        if keys.keys.iter().any(|key| key.id >= key::GEOGRAPHIC_TYPE)
+            || keys.get_short(key::GT_MODEL_TYPE) == Some(2)
+        {
+            grid.crs = Some(Crs::GeoKeys(keys));
+        }
+        let is_mask =
+            |other: &Ifd| other.tag(SUBFILE_TYPE).and_then(|tag| tag.value.as_u32()) == Some(MASK);
+        let mask = file
+            .ifds()
+            .iter()
+            .position(is_mask)
+            .filter(|&index| index > 0);
+        let (east_first, north_first) = (transform.pixel_width < 0.0, transform.pixel_height < 0.0);
+        Ok((
+            Self {
+                file,
+                mask,
+                meaning,
+                east_first,
+                north_first,
+            },
+            grid,
+        ))
+    }
+
+    /// Fills the empty `values` with the rows `j`, from the south.
+    pub fn read_rows(&self, rows: Range<usize>, values: &mut Vec<f64>) -> Result<()> {
+        let image = self.file.ifd(0).map_err(tiff_error)?;
+        let (nx, ny) = (image.width() as usize, image.height() as usize);
+        let stored = if self.north_first {
+            ny - rows.end..ny - rows.start
+        } else {
+            rows
+        };
+        let blocks = Blocks::of(image);
+        let mut row = stored.start;
+        while row < stored.end {
+            // Whole strips or tiles at a time, so that each is decoded once.
+            let end = (row + STRIP_CELLS.div_ceil(nx))
+                .next_multiple_of(blocks.height)
+                .min(stored.end);
+            let mut part = self.samples(image, row..end, nx)?;
+            part.iter_mut()
+                .for_each(|sample| *sample = self.meaning.value(*sample));
+            if self.meaning.nodata.is_some() {
+                blocks.blank_omitted(row, &mut part, nx);
+            }
+            if let Some(mask) = self.mask {
+                let mask = self.samples(self.file.ifd(mask).map_err(tiff_error)?, row..end, nx)?;
+                part.iter_mut()
+                    .zip(mask)
+                    .filter(|(_, kept)| *kept == 0.0)
+                    .for_each(|(value, _)| *value = f64::NAN);
+            }
+            if let Some(k) = part.iter().position(|value| value.is_infinite()) {
+                let cell = format!("the cell in column {}, row {}", k % nx, row + k / nx);
+                return Err(ErrorKind::value(cell, part[k], "finite").into());
+            }
+            values.append(&mut part);
+            row = end;
+        }
+        if self.north_first {
+            rows::flip(values, nx);
+        }
+        if self.east_first {
+            values.chunks_mut(nx).for_each(<[f64]>::reverse);
+        }
+        Ok(())
+    }
+
+    fn samples(&self, image: &Ifd, rows: Range<usize>, nx: usize) -> Result<Vec<f64>> {
+        let layout = image.raster_layout().map_err(tiff_error)?;
+        let bytes = self
+            .file
+            .read_band_window_bytes_from_ifd(image, 0, rows.start, 0, rows.len(), nx)
+            .map_err(tiff_error)?;
+        macro_rules! widen {
+            ($sample:ty) => {
+                bytes
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|&b| <$sample>::from_ne_bytes(b) as f64)
+                    .collect()
+            };
+        }
+        let samples: Vec<f64> = match (layout.sample_format, layout.bytes_per_sample) {
+            (1, 1) => widen!(u8),
+            (1, 2) => widen!(u16),
+            (1, 4) => widen!(u32),
+            (1, 8) => widen!(u64),
+            (2, 1) => widen!(i8),
+            (2, 2) => widen!(i16),
+            (2, 4) => widen!(i32),
+            (2, 8) => widen!(i64),
+            (3, 4) => widen!(f32),
+            (3, 8) => widen!(f64),
+            (format, size) => {
+                return Err(tiff_error(format!(
+                    "sample format {format} of {size} bytes"
+                )));
+            }
+        };
+        ErrorKind::check_count("samples", rows.len() * nx, samples.len())?;
+        Ok(samples)
+    }
+}
+
+/// The strips or tiles of an image.
+struct Blocks {
+    width: usize,
+    height: usize,
+    byte_counts: Vec<u64>,
+}
+
+impl Blocks {
+    fn of(image: &Ifd) -> Self {
+        Self {
+            width: image.tile_width().unwrap_or(image.width()).max(1) as usize,
+            height: image.tile_height().unwrap_or(image.rows_per_strip()).max(1) as usize,
+            byte_counts: image
+                .tile_byte_counts()
+                .or_else(|| image.strip_byte_counts())
+                .unwrap_or_default(),
+        }
+    }
+
+    /// A sparse file omits the blocks that hold only nodata, and the decoder gives zeros for them.
+    fn blank_omitted(&self, first_row: usize, values: &mut [f64], nx: usize) {
+        for (row, cells) in (first_row..).zip(values.chunks_mut(nx)) {
+            let first_block = row / self.height * nx.div_ceil(self.width);
+            for (block, cells) in (first_block..).zip(cells.chunks_mut(self.width)) {
+                if self.byte_counts.get(block) == Some(&0) {
+                    cells.fill(f64::NAN);
+                }
+            }
+        }
+    }
+}

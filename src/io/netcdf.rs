@@ -1,0 +1,318 @@
+//! Time series of cell fields as CF NetCDF, in the classic format with 64-bit offsets.
+//!
+//! The format suits a run that may die: frames are records at the end of the file, and a count in
+//! the header, raised only when a frame is on disk, says how many are valid.
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use super::atomic;
+use super::error::{ErrorKind, Result, with_file};
+use super::frames::{Frame, FrameWriter, Variable, array_bytes, check_resumable, no_frame};
+use super::georeference::Georeference;
+
+const MAGIC: &[u8; 4] = b"CDF\x02";
+/// The bytes that count the records.
+const COUNT: std::ops::Range<usize> = 4..8;
+const TIME_BYTES: u64 = 8;
+/// NetCDF's default for floats, which every reader knows.
+const FILL: f32 = 9.969_21e36;
+
+// The format's codes for lists and types.
+const DIMENSIONS: usize = 10;
+const VARIABLES: usize = 11;
+const ATTRIBUTES: usize = 12;
+const CHAR: usize = 2;
+const INT: usize = 4;
+const FLOAT: usize = 5;
+const DOUBLE: usize = 6;
+
+pub(crate) struct NetCdfWriter {
+    path: PathBuf,
+    file: File,
+    grid: Georeference,
+    variables: u64,
+    records_start: u64,
+    frames: usize,
+    frame: Option<Frame>,
+}
+
+impl NetCdfWriter {
+    pub(crate) fn create(path: &Path, grid: &Georeference, variables: &[Variable]) -> Result<Self> {
+        atomic::write(path, &with_file(path, || preamble(grid, variables))?)?;
+        Self::resume(path, grid, variables, 0)
+    }
+
+    /// Keeps the first `frames` frames of a file made for the same grid and variables.
+    pub(crate) fn resume(
+        path: &Path,
+        grid: &Georeference,
+        variables: &[Variable],
+        frames: usize,
+    ) -> Result<Self> {
+        with_file(path, || {
+            let expected = preamble(grid, variables)?;
+            let file = File::options().read(true).write(true).open(path)?;
+            let mut found = Vec::new();
+            (&file)
+                .take(expected.len() as u64)
+                .read_to_end(&mut found)?;
+            if !found.starts_with(MAGIC) || found.get(COUNT.end..) != expected.get(COUNT.end..) {
+                let what = "resuming a file with another grid or other fields";
+                return Err(ErrorKind::unsupported(what, "write to a new folder").into());
+            }
+            let counted = found[COUNT]
+                .iter()
+                .fold(0, |count, &byte| count << 8 | usize::from(byte));
+            let mut writer = Self {
+                path: path.to_owned(),
+                file,
+                grid: grid.clone(),
+                variables: variables.len() as u64,
+                records_start: expected.len() as u64,
+                frames,
+                frame: None,
+            };
+            let stored = writer
+                .file
+                .metadata()?
+                .len()
+                .saturating_sub(writer.records_start)
+                / writer.record_bytes();
+            check_resumable(frames, counted.min(stored as usize))?;
+            writer.set_count(frames)?;
+            writer.file.set_len(writer.records_end())?;
+            Ok(writer)
+        })
+    }
+
+    fn record_bytes(&self) -> u64 {
+        TIME_BYTES + self.variables * array_bytes(&self.grid)
+    }
+
+    fn records_end(&self) -> u64 {
+        self.records_start + self.frames as u64 * self.record_bytes()
+    }
+
+    fn set_count(&mut self, frames: usize) -> Result<()> {
+        self.file.seek(SeekFrom::Start(COUNT.start as u64))?;
+        self.file.write_all(&(frames as u32).to_be_bytes())?;
+        self.frames = frames;
+        Ok(())
+    }
+}
+
+impl FrameWriter for NetCdfWriter {
+    fn begin_frame(&mut self, time: f64) -> Result<()> {
+        let start = self.records_end();
+        with_file(&self.path, || {
+            self.file.seek(SeekFrom::Start(start))?;
+            self.file.write_all(&time.to_be_bytes())?;
+            let starts =
+                (0..self.variables).map(|v| start + TIME_BYTES + v * array_bytes(&self.grid));
+            let encode = |value: f32| if value.is_nan() { FILL } else { value }.to_be_bytes();
+            self.frame = Some(Frame::new(&self.grid, starts, encode));
+            Ok(())
+        })
+    }
+
+    fn write_rows(&mut self, variable: usize, block: &[f64]) -> Result<()> {
+        with_file(&self.path, || {
+            self.frame
+                .as_mut()
+                .ok_or_else(no_frame)?
+                .write_rows(&mut self.file, variable, block)
+        })
+    }
+
+    fn end_frame(&mut self) -> Result<()> {
+        with_file(&self.path.clone(), || {
+            self.frame.take().ok_or_else(no_frame)?.check_complete()?;
+            self.file.sync_data()?;
+            self.set_count(self.frames + 1)
+        })
+    }
+
+    fn frames(&self) -> usize {
+        self.frames
+    }
+}
+
+/// A variable's entry in the header.
+struct Entry<'a> {
+    name: &'a str,
+    dimensions: &'a [usize],
+    attributes: Vec<(&'a str, &'a str)>,
+    kind: usize,
+    bytes: u64,
+}
+
+/// All that comes before the first record: the header, the coordinates and the grid mapping.
+fn preamble(grid: &Georeference, variables: &[Variable]) -> Result<Vec<u8>> {
+    if array_bytes(grid) > u64::from(u32::MAX) {
+        let what = format!("a NetCDF frame of {} × {} cells", grid.nx(), grid.ny());
+        return Err(ErrorKind::TooLarge {
+            what,
+            limit: "2³⁰ − 1 cells; use VTK".into(),
+        }
+        .into());
+    }
+    let wkt = grid.crs.as_ref().and_then(|crs| crs.wkt());
+    let (mut entries, mut data) = (Vec::new(), Vec::new());
+    let axes: [(_, &[usize], _, _, _); 2] = [
+        ("x", &[2], "X", "projection_x_coordinate", grid.nx()),
+        ("y", &[1], "Y", "projection_y_coordinate", grid.ny()),
+    ];
+    for (axis, (name, dimensions, letter, standard_name, cells)) in axes.into_iter().enumerate() {
+        let attributes = vec![
+            ("standard_name", standard_name),
+            ("units", "m"),
+            ("axis", letter),
+        ];
+        entries.push(Entry {
+            name,
+            dimensions,
+            attributes,
+            kind: DOUBLE,
+            bytes: 8 * cells as u64,
+        });
+        data.extend((0..cells).flat_map(|i| grid.coordinate(axis, i as f64 + 0.5).to_be_bytes()));
+    }
+    if let Some(wkt) = wkt {
+        let attributes = vec![("crs_wkt", wkt), ("spatial_ref", wkt)];
+        entries.push(Entry {
+            name: "crs",
+            dimensions: &[],
+            attributes,
+            kind: INT,
+            bytes: 4,
+        });
+        data.extend([0; 4]);
+    }
+    let attributes = vec![
+        ("standard_name", "time"),
+        ("units", "seconds since 1970-01-01 00:00:00"),
+        ("calendar", "standard"),
+        ("axis", "T"),
+        (
+            "comment",
+            "The date is nominal: it stands for time zero of the run.",
+        ),
+    ];
+    entries.push(Entry {
+        name: "time",
+        dimensions: &[0],
+        attributes,
+        kind: DOUBLE,
+        bytes: TIME_BYTES,
+    });
+    for variable in variables {
+        let mut attributes = vec![("long_name", variable.long_name), ("units", variable.units)];
+        attributes.extend(wkt.map(|_| ("grid_mapping", "crs")));
+        entries.push(Entry {
+            name: variable.name,
+            dimensions: &[0, 1, 2],
+            attributes,
+            kind: FLOAT,
+            bytes: array_bytes(grid),
+        });
+    }
+    // The header holds offsets that depend on its own length.
+    let length = header(grid, &entries, 0).len();
+    Ok([header(grid, &entries, length as u64), data].concat())
+}
+
+fn header(grid: &Georeference, entries: &[Entry], mut offset: u64) -> Vec<u8> {
+    let mut out = Encoder(MAGIC.to_vec());
+    out.integers(&[0, DIMENSIONS, 3]);
+    for (name, length) in [("time", 0), ("y", grid.ny()), ("x", grid.nx())] {
+        out.text(name);
+        out.integers(&[length]);
+    }
+    out.attributes(
+        &[
+            ("Conventions", "CF-1.8"),
+            ("source", env!("CARGO_PKG_NAME")),
+        ],
+        false,
+    );
+    out.integers(&[VARIABLES, entries.len()]);
+    for entry in entries {
+        out.text(entry.name);
+        out.integers(&[entry.dimensions.len()]);
+        out.integers(entry.dimensions);
+        out.attributes(&entry.attributes, entry.kind == FLOAT);
+        out.integers(&[entry.kind, entry.bytes as usize]);
+        out.0.extend(offset.to_be_bytes());
+        offset += entry.bytes;
+    }
+    out.0
+}
+
+/// Big-endian items, each padded to four bytes.
+struct Encoder(Vec<u8>);
+
+impl Encoder {
+    fn integers(&mut self, values: &[usize]) {
+        self.0.extend(
+            values
+                .iter()
+                .flat_map(|&value| (value as u32).to_be_bytes()),
+        );
+    }
+
+    fn text(&mut self, text: &str) {
+        self.integers(&[text.len()]);
+        self.0.extend(text.as_bytes());
+        self.0.resize(self.0.len().next_multiple_of(4), 0);
+    }
+
+    fn attributes(&mut self, attributes: &[(&str, &str)], with_fill: bool) {
+        self.integers(&[ATTRIBUTES, attributes.len() + usize::from(with_fill)]);
+        for (name, value) in attributes {
+            self.text(name);
+            self.integers(&[CHAR]);
+            self.text(value);
+        }
+        if with_fill {
+            self.text("_FillValue");
+            self.integers(&[FLOAT, 1]);
+            self.0.extend(FILL.to_be_bytes());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::frames::fixture::{self, abandon_frame, grid, write_frame};
+    use super::*;
+
+    #[test]
+    fn only_ended_frames_count_and_a_resumed_file_equals_an_unbroken_one() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("fields.nc");
+        let content = || std::fs::read(&path).unwrap();
+        let resume =
+            |west, frames| NetCdfWriter::resume(&path, &grid(west), fixture::VARIABLES, frames);
+        let mut writer = NetCdfWriter::create(&path, &grid(0.0), fixture::VARIABLES).unwrap();
+        write_frame(&mut writer, 0.0);
+        write_frame(&mut writer, 100.0);
+        let unbroken = content();
+        let mut record = 100f64.to_be_bytes().to_vec();
+        record.extend(
+            (100..106)
+                .chain(110..116)
+                .flat_map(|value| (value as f32).to_be_bytes()),
+        );
+        assert!(unbroken.ends_with(&record));
+
+        abandon_frame(&mut writer);
+        assert_eq!(content()[COUNT], [0, 0, 0, 2]);
+        assert!(resume(0.0, 3).is_err(), "too few frames");
+        assert!(resume(1.0, 1).is_err(), "a shifted grid");
+        assert!(content().starts_with(&unbroken));
+        write_frame(&mut resume(0.0, 1).unwrap(), 100.0);
+        assert_eq!(content(), unbroken);
+    }
+}

@@ -1,0 +1,353 @@
+//! Delimited text with at least two columns of numbers: its delimiter, header and decimal mark.
+
+use std::cmp::Reverse;
+
+use super::error::{ErrorKind, Result};
+use super::number::Readings;
+
+/// How many rows show the delimiter.
+const SAMPLE_ROWS: usize = 200;
+
+/// A row that is not blank, with its cells trimmed and the empty ones at its end left off.
+pub(super) struct Row {
+    pub(super) line: usize,
+    pub(super) cells: Vec<String>,
+}
+
+impl Row {
+    pub(super) fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+
+    pub(super) fn is_number(&self, column: usize) -> bool {
+        Readings::of(self.cell(column)).is_number()
+    }
+
+    fn numbers(&self) -> usize {
+        (0..self.cells.len())
+            .filter(|&column| self.is_number(column))
+            .count()
+    }
+
+    fn filled(&self) -> usize {
+        self.cells.iter().filter(|cell| !cell.is_empty()).count()
+    }
+
+    /// `#1,10,20` is a gauge and no comment.
+    fn is_comment(&self) -> bool {
+        let rest = self.cell(0).strip_prefix('#');
+        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(' ') || self.numbers() < 2)
+    }
+
+    /// The lower-case words of a heading: `Time (s)`, `time_s` and `timeS` give `time` and `s`.
+    pub(super) fn words(&self, column: usize) -> Vec<String> {
+        let mut spaced = String::new();
+        for letter in self.cell(column).chars() {
+            if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+                spaced.push(' ');
+            }
+            spaced.push(letter);
+        }
+        spaced
+            .split(|c: char| !c.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .map(str::to_lowercase)
+            .collect()
+    }
+
+    pub(super) fn mentions(&self, column: usize, words: &[&str]) -> bool {
+        self.words(column)
+            .iter()
+            .any(|word| words.contains(&word.as_str()))
+    }
+
+    /// The first column whose heading has one of `words`.
+    pub(super) fn column(&self, words: &[&str]) -> Option<usize> {
+        (0..self.cells.len()).find(|&column| self.mentions(column, words))
+    }
+
+    /// A row like `s,m3/s` or `,[m],[m]` below the header.
+    fn is_units(&self) -> bool {
+        const UNITS: &[&str] = &[
+            "s", "sec", "seconds", "min", "minutes", "h", "hr", "hours", "d", "days", "m", "km",
+            "ft",
+        ];
+        self.numbers() == 0
+            && (0..self.cells.len())
+                .any(|column| self.words(column).len() == 1 && self.mentions(column, UNITS))
+    }
+}
+
+pub(super) struct Table {
+    /// The headings, joined with the units below them.
+    pub(super) header: Option<Row>,
+    /// The data, of which there is at least one row.
+    pub(super) rows: Vec<Row>,
+    delimiter: u8,
+}
+
+impl Table {
+    /// Splits `text`. The header is the last row above the data that `is_known`, or else the last
+    /// with several cells and no number.
+    pub(super) fn parse(text: &str, is_known: impl Fn(&Row) -> bool) -> Result<Self> {
+        // The right delimiter gives most rows two numbers, and cuts no decimal comma in half.
+        let misfit = |&delimiter: &u8| {
+            let sample = split(text, delimiter)
+                .take(SAMPLE_ROWS)
+                .filter(|row| row.numbers() >= 2);
+            sample.fold((Reverse(0), 0), |(Reverse(rows), cells), row| {
+                (Reverse(rows + 1), cells + row.filled())
+            })
+        };
+        let likeliest = [b';', b'\t', b'|', b',', b' ']
+            .into_iter()
+            .min_by_key(misfit);
+        let delimiter = likeliest
+            .filter(|delimiter| misfit(delimiter).1 > 0)
+            .unwrap_or_else(|| {
+                [b';', b'\t']
+                    .into_iter()
+                    .find(|mark| text.as_bytes().contains(mark))
+                    .unwrap_or(b',')
+            });
+        let mut rows: Vec<Row> = split(text, delimiter).collect();
+        check_quotes(&rows, delimiter)?;
+
+        let is_data = |row: &Row| {
+            !row.is_comment() && (row.numbers() >= 2 || (row.is_number(0) && row.filled() >= 2))
+        };
+        let above = &rows[..rows.iter().position(is_data).unwrap_or(rows.len())];
+        let is_heading = |row: &Row| row.filled() >= 2 && row.numbers() == 0;
+        let is_plain_heading = |row: &Row| {
+            is_heading(row)
+                && !row.is_comment()
+                && row.cells.iter().all(|cell| could_be_heading(cell))
+        };
+        let header_at = above
+            .iter()
+            .rposition(|row| is_heading(row) && is_known(row))
+            .or_else(|| above.iter().rposition(is_plain_heading));
+        // Without a header, only a lone cell is a title: a faulty first row must not pass for one.
+        let titles = above
+            .iter()
+            .take_while(|row| (row.filled() == 1 && row.numbers() == 0) || row.is_comment())
+            .count();
+        let mut header = rows
+            .drain(..header_at.map_or(titles, |at| at + 1))
+            .next_back()
+            .filter(|_| header_at.is_some());
+        rows.retain(|row| !row.is_comment());
+        if let Some(header) = &mut header {
+            if header.cell(0) == "#" && delimiter == b' ' {
+                header.cells.remove(0);
+            }
+            if rows.first().is_some_and(Row::is_units) {
+                for (heading, unit) in header.cells.iter_mut().zip(rows.remove(0).cells) {
+                    *heading = format!("{heading} {unit}");
+                }
+            }
+        }
+        let Some(first) = rows.first() else {
+            return Err(ErrorKind::missing("rows of data").into());
+        };
+        // Spaces also part the words of a heading, and then the headings match no columns.
+        if let Some(header) = &mut header
+            && delimiter == b' '
+            && header.cells.len() != first.cells.len()
+        {
+            header.cells = vec![header.cells.join(" ")];
+        }
+        Ok(Self {
+            header,
+            rows,
+            delimiter,
+        })
+    }
+
+    /// The first column that holds anything but the unnamed row numbers of pandas and R.
+    pub(super) fn first_column(&self) -> usize {
+        let mut column = self
+            .rows
+            .iter()
+            .filter_map(|row| row.cells.iter().position(|cell| !cell.is_empty()))
+            .min()
+            .unwrap_or(0);
+        if let Some(header) = &self.header {
+            let is_unnamed =
+                header.cell(column).is_empty() || header.cell(column).starts_with("Unnamed:");
+            column += usize::from(is_unnamed && header.filled() >= 2);
+        }
+        column
+    }
+
+    /// Refuses a number to the right of the first `width` columns.
+    pub(super) fn check_width(&self, width: usize, columns: &str) -> Result<()> {
+        let Some(row) = self
+            .rows
+            .iter()
+            .find(|row| (width..row.cells.len()).any(|column| row.is_number(column)))
+        else {
+            return Ok(());
+        };
+        let advice = format!(
+            "it has more numbers than {columns}; remove the other columns, or, if a comma lies within a number, part the columns by semicolons"
+        );
+        Err(ErrorKind::ambiguous(
+            &row.cells.join(&char::from(self.delimiter).to_string()),
+            advice,
+        )
+        .on_line(row.line))
+    }
+
+    /// The numbers of each row in two named columns.
+    pub(super) fn numbers(&self, columns: [(usize, &str); 2]) -> Result<Vec<[f64; 2]>> {
+        let mark = self.decimal_marks(columns.map(|(column, _)| column));
+        let number = |row: &Row, k: usize| {
+            let (column, name) = columns[k];
+            let text = row.cell(column);
+            let Readings { point, comma } = Readings::of(text);
+            match (point, comma) {
+                (Some(point), Some(comma)) if point != comma => match mark.settle(text, k) {
+                    Some('.') => Ok(point),
+                    Some(_) => Ok(comma),
+                    None => Err(ErrorKind::ambiguous(text, format!("{name} may be {point} or {comma}; write it without a thousands separator, or with one more decimal"))),
+                },
+                (Some(value), _) | (_, Some(value)) => Ok(value),
+                _ if text.is_empty() => Err(ErrorKind::missing(format!("number for {name}"))),
+                _ => Err(ErrorKind::value(name, text, "a finite number")),
+            }
+            .map_err(|kind| kind.on_line(row.line))
+        };
+        self.rows
+            .iter()
+            .map(|row| Ok([number(row, 0)?, number(row, 1)?]))
+            .collect()
+    }
+
+    fn decimal_marks(&self, columns: [usize; 2]) -> DecimalMarks {
+        let mut marks = DecimalMarks {
+            delimiter: self.delimiter,
+            ..Default::default()
+        };
+        for row in &self.rows {
+            for (k, column) in columns.into_iter().enumerate() {
+                let text = row.cell(column);
+                let Readings { point, comma } = Readings::of(text);
+                marks.point |= point.is_some() && comma.is_none();
+                marks.comma |= comma.is_some() && point.is_none();
+                marks.grouped |= text.matches(['.', ',']).count() > 1;
+                marks.has_integers[k] |= !text.contains(['.', ',']);
+            }
+        }
+        marks
+    }
+}
+
+/// What the plain numbers of a table say about the doubtful ones, such as `1.250` and `1,250`.
+#[derive(Default)]
+struct DecimalMarks {
+    delimiter: u8,
+    point: bool,
+    comma: bool,
+    /// Some number certainly has a thousands separator.
+    grouped: bool,
+    has_integers: [bool; 2],
+}
+
+impl DecimalMarks {
+    /// The decimal mark to read `text` with, if the table leaves no doubt.
+    fn settle(&self, text: &str, column: usize) -> Option<char> {
+        let own = if text.contains('.') { '.' } else { ',' };
+        let shown = match (self.point, self.comma) {
+            (true, true) => return None,
+            (true, false) => '.',
+            (false, true) => ',',
+            (false, false) => {
+                return match (self.delimiter, own) {
+                    // Semicolons go with decimal commas, so `600` then `1.200` may be counting up.
+                    (b';', '.') if self.has_integers[column] => None,
+                    (b';', _) | (_, '.') => Some(own),
+                    _ => None,
+                };
+            }
+        };
+        (shown == own || self.grouped || (self.delimiter, shown) == (b',', '.')).then_some(shown)
+    }
+}
+
+/// Mistyped numbers and placeholders make a faulty row of data, not a header.
+fn could_be_heading(cell: &str) -> bool {
+    let is_placeholder =
+        ["n/a", "na", "nan", "null", "tbd"].contains(&cell.to_lowercase().as_str());
+    let is_word = cell.contains(char::is_alphabetic)
+        && !cell.starts_with(|c: char| c.is_ascii_digit() || c == '#');
+    cell.is_empty() || (is_word && !is_placeholder)
+}
+
+/// A quote that is left open would silently swallow the rows below it.
+fn check_quotes(rows: &[Row], delimiter: u8) -> Result<()> {
+    for row in rows {
+        for (start, rest) in row.cells.iter().filter_map(|cell| cell.split_once('\n')) {
+            if split(rest, delimiter).any(|swallowed| swallowed.numbers() >= 2) {
+                let advice = "its opening quote takes in the rows below; close it";
+                return Err(ErrorKind::ambiguous(start, advice).on_line(row.line));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The rows that are not blank. A space as the delimiter stands for any run of white space.
+fn split(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter)
+        .from_reader(text.as_bytes())
+        .into_records();
+    let (mut line, mut counted) = (1, 0);
+    std::iter::from_fn(move || {
+        loop {
+            // Records of valid text, of any length and from memory, cannot fail.
+            let record = reader.next()?.ok()?;
+            // A record's position is that of the empty lines before it.
+            let mut start = record.position()?.byte() as usize;
+            start += text.as_bytes()[start..]
+                .iter()
+                .take_while(|&&byte| byte == b'\n')
+                .count();
+            line += text.as_bytes()[counted..start]
+                .iter()
+                .filter(|&&byte| byte == b'\n')
+                .count();
+            counted = start;
+            let mut cells: Vec<String> = record.iter().map(trim).collect();
+            if delimiter == b' ' {
+                cells = cells
+                    .iter()
+                    .flat_map(|cell| cell.split('\t'))
+                    .filter(|cell| !cell.is_empty())
+                    .map(trim)
+                    .collect();
+            }
+            while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+            if !cells.is_empty() {
+                return Some(Row { line, cells });
+            }
+        }
+    })
+}
+
+/// Removes white space, invisible marks, and the quotes of a cell that a space came before.
+fn trim(cell: &str) -> String {
+    let is_blank =
+        |c: char| c.is_whitespace() || matches!(c, '\0' | '\u{200b}'..='\u{200f}' | '\u{feff}');
+    let bare = cell.trim_matches(is_blank);
+    let unquoted = bare
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'));
+    unquoted
+        .filter(|_| cell.starts_with(' '))
+        .unwrap_or(bare)
+        .to_owned()
+}

@@ -1,0 +1,80 @@
+//! Whatever a file holds, a reader returns something sound or an error that names the file.
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use shallow_water::io::{Error, Raster};
+
+use crate::ascii_grid::GRID;
+use crate::geotiff::{STORED, keys, nodata, north_up, tiff};
+use crate::tables::{gauges, series};
+use crate::{Folder, raster};
+
+/// Text made of the pieces that the parsers look for.
+fn pieces(pieces: &'static str) -> impl Strategy<Value = String> {
+    prop::collection::vec(select(pieces.split('~').collect::<Vec<_>>()), 0..40)
+        .prop_map(|parts| parts.concat())
+}
+
+/// `original` with a few bytes changed, and sometimes cut short.
+fn damaged(original: Vec<u8>) -> impl Strategy<Value = Vec<u8>> {
+    let changes = prop::collection::vec(
+        (
+            any::<Index>(),
+            prop_oneof![any::<u8>(), 0..5u8, b'0'..=b'9'],
+        ),
+        0..5,
+    );
+    (changes, prop::option::weighted(0.1, any::<Index>())).prop_map(move |(changes, cut)| {
+        let mut bytes = original.clone();
+        for (at, byte) in changes {
+            *at.get_mut(&mut bytes) = byte;
+        }
+        bytes.truncate(cut.map_or(usize::MAX, |at| at.index(original.len())));
+        bytes
+    })
+}
+
+fn is_sound<T>(result: Result<T, Error>, check: impl Fn(T) -> bool) -> bool {
+    result.map_or_else(|error| error.path().is_some(), check)
+}
+
+fn is_sound_raster(raster: Raster) -> bool {
+    let grid = raster.georeference();
+    is_sound(grid.check_metric(), |()| true)
+        && grid.check_same_grid(grid).is_ok()
+        && !raster.values().iter().any(|value| value.is_infinite())
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn tables(bytes in prop_oneof![
+        prop::collection::vec(any::<u8>(), 0..100),
+        damaged(b"name;x;y\n1;1,5;2\n2;3.000,5;4\n".to_vec()),
+        pieces("0~1~234~1e999~.~,~,~;~\t~ ~\n~\n~\r~\"~#~-~−~é~\u{feff}~time~name~x~y~m").prop_map(String::into_bytes),
+    ]) {
+        prop_assert!(is_sound(series(&bytes), |rows| !rows.is_empty() && rows.is_sorted_by(|a, b| a.0 < b.0)));
+        prop_assert!(is_sound(gauges(&bytes), |sites| sites.iter().all(|(name, [x, y])| !name.is_empty() && x.is_finite() && y.is_finite())));
+    }
+
+    #[test]
+    fn ascii_grids(bytes in prop_oneof![
+        damaged(GRID.into()),
+        pieces("ncols ~nrows ~xllcenter ~yllcorner ~cellsize ~1 ~2\n~-1 ~1e30 ~nan ~é").prop_map(String::into_bytes),
+    ]) {
+        prop_assert!(is_sound(raster(bytes), is_sound_raster));
+    }
+
+    #[test]
+    fn geotiffs(bytes in damaged(tiff(&north_up(&[keys(&[(1024, 1), (3072, 32632)]), nodata("2")]), &STORED, Some([1; 6])))) {
+        prop_assert!(is_sound(raster(bytes), is_sound_raster));
+    }
+
+    #[test]
+    fn prj_files(prj in pieces("PROJCS~GEOGCS~UNIT~AUTHORITY~EPSG~[~[~]~,~\"~1~é~ ~\n~Units")) {
+        let folder = Folder::new();
+        folder.write("bed.prj", prj);
+        prop_assert!(is_sound_raster(Raster::read(folder.write("bed.asc", GRID)).unwrap()));
+    }
+}
