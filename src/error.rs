@@ -1,0 +1,169 @@
+//! What can go wrong, and where.
+
+use std::fmt;
+
+/// The result of any call that can refuse its input.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Where a faulty value lies.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the fields are indices and coordinates")]
+pub enum Place {
+    /// The value is a single argument.
+    Argument,
+    /// An entry of a list, counted from zero.
+    Index(usize),
+    /// A cell, counted from the south-west corner.
+    Cell { i: usize, j: usize },
+    /// The face to the west of cell (i, j).
+    XFace { i: usize, j: usize },
+    /// The face to the south of cell (i, j).
+    YFace { i: usize, j: usize },
+    /// A point in the grid's coordinates.
+    Point { x: f64, y: f64 },
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Argument => write!(f, "the argument"),
+            Self::Index(index) => write!(f, "index {index}"),
+            Self::Cell { i, j } => write!(f, "cell ({i}, {j})"),
+            Self::XFace { i, j } => write!(f, "x-face ({i}, {j})"),
+            Self::YFace { i, j } => write!(f, "y-face ({i}, {j})"),
+            Self::Point { x, y } => write!(f, "point ({x}, {y})"),
+        }
+    }
+}
+
+fn at(place: &Place) -> String {
+    if *place == Place::Argument { String::new() } else { format!(" at {place}") }
+}
+
+/// Why a call was refused or a step failed. The call that returns it has changed nothing, except
+/// that a run keeps the steps that it had finished.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message shows what its fields mean")]
+pub enum Error {
+    /// A number is outside its range.
+    #[error("{what} is {value:?}{}, but must be {expected}", at(place))]
+    #[non_exhaustive]
+    InvalidValue { what: &'static str, value: f64, place: Place, expected: &'static str },
+
+    /// A slice or list has the wrong length.
+    #[error("{what} has {found} values, but needs {expected}")]
+    #[non_exhaustive]
+    Length { what: &'static str, found: usize, expected: usize },
+
+    /// Two things that must share a grid do not.
+    #[error("{what} lies on another grid: {difference}")]
+    #[non_exhaustive]
+    GridMismatch { what: &'static str, difference: String },
+
+    /// The grid's size overflows, or its memory cannot be allocated.
+    #[error("a grid of {nx} × {ny} cells does not fit in memory")]
+    #[non_exhaustive]
+    TooLarge { nx: usize, ny: usize },
+
+    /// A place lies outside the grid.
+    #[error("{place} is outside the domain")]
+    #[non_exhaustive]
+    Outside { place: Place },
+
+    /// A place lies where water cannot be.
+    #[error("{place} is solid")]
+    #[non_exhaustive]
+    Solid { place: Place },
+
+    /// A step would have left a negative or non-finite value, so it was not taken.
+    #[error("a step of {step:?} s from t = {time} s would make the {what} {value:?} at {place}")]
+    #[non_exhaustive]
+    StepFailed { time: f64, step: f64, what: &'static str, value: f64, place: Place },
+
+    /// A time series does not cover the run.
+    #[error(
+        "the series covers {first} s to {last} s, but the run needs {from} s to {to} s; \
+         extend it, or choose to hold or repeat it"
+    )]
+    #[non_exhaustive]
+    SeriesTooShort { first: f64, last: f64, from: f64, to: f64 },
+
+    /// Two boundaries claim the same face.
+    #[error("it overlaps the boundary \"{other}\" at {place}")]
+    #[non_exhaustive]
+    Overlap { other: String, place: Place },
+
+    /// A setting contradicts another, or lacks one that it needs.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    Conflict { reason: &'static str },
+
+    /// A named boundary, source or gauge is at fault.
+    #[error("\"{name}\": {cause}")]
+    #[non_exhaustive]
+    Named { name: String, cause: Box<Error> },
+
+    /// Code outside the solver, such as an observer, failed.
+    #[error(transparent)]
+    External(Box<dyn std::error::Error + Send + Sync>),
+}
+
+impl Error {
+    pub(crate) fn named(self, name: &str) -> Self {
+        Self::Named { name: name.to_owned(), cause: Box::new(self) }
+    }
+}
+
+/// The range that a number must lie in.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Expect {
+    Finite,
+    NonNegative,
+    Positive,
+}
+
+impl Expect {
+    pub(crate) fn check(self, what: &'static str, value: f64) -> Result<f64> {
+        self.check_at(what, value, Place::Argument)
+    }
+
+    pub(crate) fn check_at(self, what: &'static str, value: f64, place: Place) -> Result<f64> {
+        let (holds, expected) = match self {
+            Self::Finite => (true, "finite"),
+            Self::NonNegative => (value >= 0.0, "finite and not negative"),
+            Self::Positive => (value > 0.0, "finite and positive"),
+        };
+        if holds && value.is_finite() {
+            Ok(value)
+        } else {
+            Err(Error::InvalidValue { what, value, place, expected })
+        }
+    }
+}
+
+/// Checks that `values` are finite and strictly increasing.
+pub(crate) fn check_increasing(what: &'static str, values: impl IntoIterator<Item = f64>) -> Result<()> {
+    let mut previous = f64::NEG_INFINITY;
+    for (index, value) in values.into_iter().enumerate() {
+        let place = Place::Index(index);
+        if Expect::Finite.check_at(what, value, place)? <= previous {
+            return Err(Error::InvalidValue { what, value, place, expected: "greater than the one before" });
+        }
+        previous = value;
+    }
+    Ok(())
+}
+
+pub(crate) fn check_length(what: &'static str, found: usize, expected: usize) -> Result<()> {
+    if found == expected { Ok(()) } else { Err(Error::Length { what, found, expected }) }
+}
+
+/// A vector of `len` copies of `value`, or the error for a grid of `shape` if memory runs out.
+pub(crate) fn allocate<V: Clone>(len: Option<usize>, value: V, [nx, ny]: [usize; 2]) -> Result<Vec<V>> {
+    let mut values = Vec::new();
+    let len = len.filter(|&len| values.try_reserve_exact(len).is_ok()).ok_or(Error::TooLarge { nx, ny })?;
+    values.resize(len, value);
+    Ok(values)
+}

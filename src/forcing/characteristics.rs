@@ -1,0 +1,123 @@
+//! The flow through one boundary face, from the waves that reach it. Velocities point outward.
+
+use crate::real::{Real, inverse_cube_root, max, mean, min, minmod, root};
+
+/// The three cells in from a boundary face, nearest first. Beyond a wall they repeat the last one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Edge<T> {
+    pub(crate) depths: [T; 3],
+    pub(crate) beds: [T; 3],
+    /// The velocity on the face between the first two.
+    pub(crate) inner_velocity: T,
+    /// The friction coefficient of the first.
+    pub(crate) drag: T,
+}
+
+/// The water on a boundary face.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Crossing<T> {
+    pub(crate) depth: T,
+    pub(crate) velocity: T,
+}
+
+impl<T: Real> Crossing<T> {
+    pub(crate) fn none() -> Self {
+        Self { depth: T::zero(), velocity: T::zero() }
+    }
+
+    pub(crate) fn carrying(flux: T, depth: T) -> Self {
+        if depth > T::zero() { Self { depth, velocity: flux / depth } } else { Self::none() }
+    }
+
+    pub(crate) fn flux(self) -> T {
+        self.depth * self.velocity
+    }
+
+    pub(crate) fn is_supercritical(self, gravity: T) -> bool {
+        self.depth > T::zero() && self.velocity > root(gravity * self.depth)
+    }
+}
+
+/// (q² / g)^⅓
+pub(crate) fn critical_depth<T: Real>(flux: T, gravity: T) -> T {
+    let cube = flux * flux / gravity;
+    cube * inverse_cube_root(max(cube, T::of(1e-30))).powi(2)
+}
+
+impl<T: Real> Edge<T> {
+    pub(crate) fn level(&self) -> T {
+        self.beds[0] + self.depths[0]
+    }
+
+    /// The water in the first cell. A shallow neighbour's speed says little of a deep cell's.
+    pub(crate) fn inside(&self) -> Crossing<T> {
+        let [first, second, _] = self.depths;
+        let velocity = if second < first { self.inner_velocity * second / first } else { self.inner_velocity };
+        Crossing { depth: first, velocity }
+    }
+
+    /// An open face with `outside` beyond it. `lead` is the time from the state to the middle of the
+    /// flux's interval, over the cell's width.
+    pub(crate) fn open(&self, outside: Crossing<T>, lead: T, gravity: T) -> Crossing<T> {
+        let (inside, two) = (self.inside(), T::of(2.0));
+        let (celerity, outer_celerity) = (root(gravity * inside.depth), root(gravity * outside.depth));
+        if outside.velocity < -outer_celerity {
+            return outside;
+        }
+        if inside.is_supercritical(gravity) {
+            return self.level_of(outside.depth, gravity);
+        }
+        // Follow the outgoing wave back from the face. It is what depth and level have in common.
+        let [near, far] = [0, 1].map(|k| {
+            let change = self.depths[k] - self.depths[k + 1];
+            minmod(change, change + (self.beds[k] - self.beds[k + 1]))
+        });
+        let reach = max(T::of(0.5) - lead * (celerity + inside.velocity), T::zero());
+        let depth = inside.depth + reach * minmod(minmod(near, far), inside.depth * near.signum());
+        // u − 2c comes from outside; where that would be supercritical the face is critical.
+        let velocity = outside.velocity + two * (root(gravity * depth) - outer_celerity);
+        let sonic = (two * outer_celerity - outside.velocity) / T::of(3.0);
+        if velocity < -sonic && sonic > T::zero() {
+            Crossing { depth: sonic * sonic / gravity, velocity: -sonic }
+        } else {
+            Crossing { depth, velocity: min(velocity, root(gravity * depth)) }
+        }
+    }
+
+    /// A face with water of the given depth beyond it.
+    pub(crate) fn level_of(&self, depth: T, gravity: T) -> Crossing<T> {
+        let (inside, two) = (self.inside(), T::of(2.0));
+        let (celerity, inner_celerity) = (root(gravity * depth), root(gravity * inside.depth));
+        if depth > inside.depth {
+            // A bore joins the two, and is swept out if it cannot run upstream.
+            let jump = (depth - inside.depth) * root(gravity * mean(depth, inside.depth) / max(depth * inside.depth, T::of(1e-30)));
+            let crossing = Crossing { depth, velocity: max(inside.velocity - jump, -celerity) };
+            if crossing.flux() > inside.flux() && inside.velocity > T::zero() { inside } else { crossing }
+        } else if inside.is_supercritical(gravity) {
+            inside
+        } else {
+            // A rarefaction keeps u + 2c, and cannot draw the face below critical.
+            let sonic = (inside.velocity + two * inner_celerity) / T::of(3.0);
+            if sonic > celerity {
+                Crossing { depth: sonic * sonic / gravity, velocity: sonic }
+            } else {
+                Crossing { depth, velocity: max(inside.velocity + two * (inner_celerity - celerity), -celerity) }
+            }
+        }
+    }
+
+    /// A face that takes in `inflow` > 0 per unit length, perhaps as a jet of known depth.
+    pub(crate) fn inflow(&self, inflow: T, jet: Option<T>, gravity: T) -> Crossing<T> {
+        let subcritical = max(self.depths[0], critical_depth(inflow, gravity));
+        let thrust = |depth: T| inflow * inflow / depth + T::of(0.5) * gravity * depth * depth;
+        let jet = jet.filter(|&jet| jet > T::zero() && jet < critical_depth(inflow, gravity) && thrust(jet) >= thrust(subcritical));
+        Crossing::carrying(-inflow, jet.unwrap_or(subcritical))
+    }
+
+    /// A face that is asked for `outflow` ≥ 0 per unit length, and gives at most the critical flow.
+    pub(crate) fn outflow(&self, outflow: T, gravity: T) -> Crossing<T> {
+        let inside = self.inside();
+        let most = inside.depth * max(root(gravity * inside.depth), inside.velocity);
+        Crossing::carrying(min(outflow, most), inside.depth)
+    }
+}

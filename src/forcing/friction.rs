@@ -1,0 +1,76 @@
+//! Bed friction: a force −C_f |u| u per unit area and density.
+
+use super::{Coefficient, Map};
+use crate::{
+    error::{Expect, Result},
+    grid::MacGrid,
+    real::{Real, inverse_cube_root, max, root, select},
+};
+
+/// A law of bed friction and its roughness, uniform or as a field.
+///
+/// Friction is implicit: it is stable on the thinnest film, never reverses the flow, and gives a
+/// steady flow that does not depend on the time step.
+#[derive(Clone, Debug)]
+pub struct Friction<T: Real = f64> {
+    law: Law,
+    roughness: Map<T>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Law {
+    Manning,
+    Chezy,
+    DarcyWeisbach,
+}
+
+impl<T: Real> Friction<T> {
+    /// C_f = g n² / h^⅓, with Manning's n ≥ 0 in s/m^⅓.
+    pub fn manning(n: impl Into<Map<T>>) -> Self {
+        Self { law: Law::Manning, roughness: n.into() }
+    }
+
+    /// C_f = g / C², with Chézy's C > 0 in m^½/s.
+    pub fn chezy(c: impl Into<Map<T>>) -> Self {
+        Self { law: Law::Chezy, roughness: c.into() }
+    }
+
+    /// C_f = f / 8, with the Darcy-Weisbach factor f ≥ 0.
+    pub fn darcy_weisbach(f: impl Into<Map<T>>) -> Self {
+        Self { law: Law::DarcyWeisbach, roughness: f.into() }
+    }
+
+    pub(crate) fn prepare(self, grid: &MacGrid, gravity: T) -> Result<Drag<T>> {
+        let coefficient = match self.law {
+            Law::Manning => self.roughness.prepare(grid, "Manning's n", Expect::NonNegative, |n| gravity * n * n),
+            Law::Chezy => self.roughness.prepare(grid, "Chézy's C", Expect::Positive, |c| gravity / (c * c)),
+            Law::DarcyWeisbach => self.roughness.prepare(grid, "the Darcy-Weisbach factor", Expect::NonNegative, |f| f / T::of(8.0)),
+        }?;
+        Ok(Drag { coefficient, manning: self.law == Law::Manning })
+    }
+}
+
+/// Checked friction: C_f is the coefficient, over h^⅓ for Manning's law.
+pub(crate) struct Drag<T> {
+    pub(crate) coefficient: Coefficient<T>,
+    pub(crate) manning: bool,
+}
+
+impl<T: Real> Drag<T> {
+    /// C_f / h for a coefficient of 1.
+    #[inline(always)]
+    pub(crate) fn per_depth(manning: bool, depth: T) -> T {
+        // The floor keeps dry faces, which do not move, from overflowing `f32`.
+        let root = inverse_cube_root(max(depth, T::of(1e-10)));
+        root * root * (root * select(manning, root, T::one()))
+    }
+}
+
+/// Solves u′ (1 + `drag` |u′|) = `unbraked`, with `drag` = δt C_f / h. In the speed |u′| the share
+/// of the other component is that of the old velocity, `[along, across]`, which is exact in steady flow.
+#[inline(always)]
+pub(crate) fn brake<T: Real>(unbraked: T, [along, across]: [T; 2], drag: T) -> T {
+    let excess = max(root(along * along + across * across) - along.abs(), T::zero());
+    let half = T::of(0.5) * (T::one() + drag * excess);
+    unbraked / (half + (half * half + drag * unbraked.abs()).sqrt())
+}

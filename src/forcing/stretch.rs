@@ -1,0 +1,168 @@
+//! The flow through a whole stretch of a side.
+
+use super::{
+    Condition, Drag,
+    characteristics::{Crossing, Edge, critical_depth},
+};
+use crate::real::{Real, inverse_cube_root, max, min, root};
+
+/// A boundary face that has a fluid cell inside it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Port<T> {
+    /// Its index along the side.
+    pub(crate) index: usize,
+    pub(crate) length: T,
+    pub(crate) edge: Edge<T>,
+    /// The water beyond an open side.
+    pub(crate) outside: Crossing<T>,
+    pub(crate) crossing: Crossing<T>,
+}
+
+/// What a boundary's formulas need of the step.
+#[derive(Clone, Copy)]
+pub(crate) struct Moment<T> {
+    pub(crate) from: f64,
+    pub(crate) to: f64,
+    /// See [`Edge::open`].
+    pub(crate) lead: T,
+    pub(crate) gravity: T,
+    pub(crate) dry_depth: T,
+    pub(crate) manning: bool,
+}
+
+impl Condition {
+    /// Sets each port's crossing from its edge.
+    pub(crate) fn impose<T: Real>(&self, ports: &mut [Port<T>], moment: Moment<T>) {
+        let Moment { gravity, lead, .. } = moment;
+        let mean = |series: &super::Series| T::of(series.mean(moment.from, moment.to));
+        let under = |level: T, port: &Port<T>| max(level - port.edge.beds[0], T::zero());
+        match self {
+            Self::Wall => each(ports, |_| Crossing::none()),
+            Self::Open(None) => each(ports, |port| port.edge.open(port.outside, lead, gravity)),
+            Self::Open(Some(level)) => {
+                let level = mean(level);
+                each(ports, |port| {
+                    // A wave that runs into undisturbed water keeps its u + 2c. Onto dry ground it is critical.
+                    let (depth, still) = (under(level, port), port.outside);
+                    let (celerity, still_celerity) = (root(gravity * depth), root(gravity * still.depth));
+                    let velocity = max(still.velocity - T::of(2.0) * (celerity - still_celerity), min(still.velocity, -celerity));
+                    port.edge.open(Crossing { depth, velocity }, lead, gravity)
+                });
+            }
+            Self::Level(level) => {
+                let level = mean(level);
+                each(ports, |port| port.edge.level_of(under(level, port), gravity));
+            }
+            Self::Discharge(discharge, jet) => match mean(discharge) {
+                inflow if inflow > T::zero() => feed(ports, inflow, jet.as_ref().map(mean), moment),
+                inflow => drain(ports, -inflow, moment),
+            },
+            Self::NormalDepth(slope) => each(ports, |port| normal_flow(&port.edge, T::of(*slope), moment)),
+            Self::Rating(points) => {
+                let bottom = lowest(ports).edge.beds[0];
+                drain(ports, on_curve(points, bottom, 0, mean_level(ports)), moment);
+                let arriving = sum(ports, |port| max(port.edge.inside().flux(), T::zero()));
+                let tailwater = on_curve(points, bottom, 1, arriving);
+                for port in ports.iter_mut().filter(|port| port.edge.inside().is_supercritical(gravity)) {
+                    port.crossing = port.edge.level_of(under(tailwater, port), gravity);
+                }
+            }
+        }
+        // A film below the dry depth is at rest everywhere, so it does not leave either.
+        for port in ports.iter_mut().filter(|port| port.crossing.velocity > T::zero() && port.edge.depths[0] <= moment.dry_depth) {
+            port.crossing = Crossing::none();
+        }
+    }
+
+    /// The highest level imposed during the step, which the mean may hide.
+    pub(crate) fn peak_level(&self, from: f64, to: f64) -> f64 {
+        match self {
+            Self::Open(Some(level)) | Self::Level(level) => level.range(from, to).1,
+            _ => f64::NEG_INFINITY,
+        }
+    }
+}
+
+fn each<T: Real>(ports: &mut [Port<T>], crossing: impl Fn(&Port<T>) -> Crossing<T>) {
+    ports.iter_mut().for_each(|port| port.crossing = crossing(port));
+}
+
+/// The integral along the stretch.
+fn sum<T: Real>(ports: &[Port<T>], value: impl Fn(&Port<T>) -> T) -> T {
+    ports.iter().fold(T::zero(), |sum, port| sum + port.length * value(port))
+}
+
+fn lowest<T: Real>(ports: &[Port<T>]) -> &Port<T> {
+    ports.iter().fold(&ports[0], |lowest, port| if port.edge.beds[0] < lowest.edge.beds[0] { port } else { lowest })
+}
+
+/// The level weighted by depth, so that films on the banks do not count.
+fn mean_level<T: Real>(ports: &[Port<T>]) -> T {
+    let (area, bottom) = (sum(ports, |port| port.edge.depths[0]), lowest(ports).edge.beds[0]);
+    if area > T::zero() { bottom + sum(ports, |port| port.edge.depths[0] * (port.edge.level() - bottom)) / area } else { bottom }
+}
+
+/// The discharge per unit length of uniform flow at `depth`, for g S = 1 and a friction
+/// coefficient of `drag`.
+fn conveyance<T: Real>(depth: T, drag: T, manning: bool) -> T {
+    depth / root(drag * Drag::per_depth(manning, depth))
+}
+
+/// Conveyance as a weight: with each face's own roughness, unless some face has none.
+fn weight<T: Real>(ports: &[Port<T>], moment: Moment<T>) -> impl Fn(&Port<T>, T) -> T + use<T> {
+    let rough = ports.iter().all(|port| port.edge.drag > T::zero());
+    move |port, depth| if rough { conveyance(depth, port.edge.drag, moment.manning) } else { conveyance(depth, T::one(), true) }
+}
+
+/// Shares an inflow by the conveyance under one level for the whole stretch. Each face's own depth
+/// would feed a hump that it had made itself.
+fn feed<T: Real>(ports: &mut [Port<T>], inflow: T, jet: Option<T>, moment: Moment<T>) {
+    let (gravity, deepest) = (moment.gravity, *lowest(ports));
+    let bottom = deepest.edge.beds[0];
+    let under = |stage: T, port: &Port<T>| max(stage - (port.edge.beds[0] - bottom), T::zero());
+    let critical_flow = |stage| sum(ports, |port| under(stage, port) * root(gravity * under(stage, port)));
+    let mut stage = jet.filter(|&jet| jet > T::zero()).unwrap_or_else(|| mean_level(ports) - bottom);
+    if jet.is_none_or(|jet| jet == T::zero()) && critical_flow(stage) < inflow {
+        // Newton's method from above on a convex function, to the stage of critical flow.
+        stage = critical_depth(inflow / deepest.length, gravity);
+        for _ in 0..50 {
+            let change = (critical_flow(stage) - inflow) / sum(ports, |port| T::of(1.5) * root(gravity * under(stage, port)));
+            if change <= T::of(1e-6) * stage {
+                break;
+            }
+            stage = stage - change;
+        }
+    }
+    let (weight, stage) = (weight(ports, moment), max(stage, moment.dry_depth));
+    let total = sum(ports, |port| weight(port, under(stage, port)));
+    each(ports, |port| match inflow * (weight(port, under(stage, port)) / total) {
+        share if share > T::zero() => port.edge.inflow(share, jet.map(|_| under(stage, port)), gravity),
+        _ => Crossing::none(),
+    });
+}
+
+fn drain<T: Real>(ports: &mut [Port<T>], outflow: T, moment: Moment<T>) {
+    let weight = weight(ports, moment);
+    let total = max(sum(ports, |port| weight(port, port.edge.depths[0])), T::min_positive_value());
+    each(ports, |port| port.edge.outflow(outflow * (weight(port, port.edge.depths[0]) / total), moment.gravity));
+}
+
+fn normal_flow<T: Real>(edge: &Edge<T>, slope: T, moment: Moment<T>) -> Crossing<T> {
+    let (inside, gravity) = (edge.inside(), moment.gravity);
+    if !inside.is_supercritical(gravity) {
+        return edge.outflow(root(gravity * slope) * conveyance(inside.depth, edge.drag, moment.manning), gravity);
+    }
+    // h^(10/3) for Manning's law and h³ for the others
+    let power = max(inside.flux().powi(2) * edge.drag / (gravity * slope), T::of(1e-30));
+    edge.level_of(if moment.manning { power.powf(T::of(0.3)) } else { inverse_cube_root(power).recip() }, gravity)
+}
+
+/// The other coordinate of a rating curve where coordinate `known` (0 level, 1 discharge) is `value`.
+fn on_curve<T: Real>(points: &[[f64; 2]], bottom: T, known: usize, value: T) -> T {
+    let above = points.partition_point(|point| T::of(point[known]) <= value).min(points.len() - 1);
+    let (low, high) = (above.checked_sub(1).map_or([bottom, T::zero()], |below| points[below].map(T::of)), points[above].map(T::of));
+    if value <= low[known] {
+        return low[1 - known];
+    }
+    low[1 - known] + (high[1 - known] - low[1 - known]) * (value - low[known]) / (high[known] - low[known])
+}

@@ -1,0 +1,87 @@
+//! The discharge through a line.
+
+use super::Schedule;
+use crate::{
+    error::Result,
+    grid::{Axis, MacGrid},
+    link::share,
+    real::{Real, Total},
+    stepper::{Observer, Stepper},
+};
+
+/// Records the discharge in m³/s through a line, as the scheme's own mass flux through the nearest
+/// faces. It is positive to the right of the line: eastward for one drawn from south to north.
+#[derive(Clone, Debug)]
+pub struct Section<T: Real = f64> {
+    name: String,
+    grid: MacGrid,
+    /// Each face, with its length signed by the way that it counts.
+    faces: Vec<(Axis, [usize; 2], T)>,
+    schedule: Schedule,
+    times: Vec<f64>,
+    discharges: Vec<T>,
+}
+
+impl<T: Real> Section<T> {
+    /// A section along the line through `points` that records every step.
+    ///
+    /// # Errors
+    /// With the name, if a point is not finite or the line passes between no two cells.
+    pub fn new(stepper: &Stepper<T>, name: &str, points: &[[f64; 2]]) -> Result<Self> {
+        let grid = stepper.grid().clone();
+        let with_length = |(axis, face, sign): (Axis, [usize; 2], f64)| (axis, face, T::of(sign * grid.spacing(axis.other()).width(face[axis.other() as usize] as isize)));
+        let faces = grid.faces_crossed(points).map_err(|error| error.named(name))?.into_iter().map(with_length).collect();
+        Ok(Self { name: name.to_owned(), grid, faces, schedule: Schedule::default(), times: Vec::new(), discharges: Vec::new() })
+    }
+
+    /// Records only at the multiples of `interval`, on which steps then end.
+    ///
+    /// # Errors
+    /// With the name, if the interval is not positive.
+    pub fn every(self, interval: f64) -> Result<Self> {
+        Ok(Self { schedule: Schedule::every(interval).map_err(|error| error.named(&self.name))?, ..self })
+    }
+
+    /// The section's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The times of the discharges.
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    /// The discharges.
+    pub fn discharges(&self) -> &[T] {
+        &self.discharges
+    }
+
+    /// The discharge in the stepper's current state.
+    ///
+    /// # Errors
+    /// With the name, if the stepper has another grid.
+    pub fn discharge(&self, stepper: &Stepper<T>) -> Result<T> {
+        stepper.grid().check_same(&self.grid, "the section").map_err(|error| error.named(&self.name))?;
+        let through = |&(axis, face, length): &(Axis, [usize; 2], T)| {
+            if self.grid.rows().contains(&face[1]) { length * stepper.mass_flux_at(axis, face) } else { T::zero() }
+        };
+        let mut discharge = [Total::of(self.faces.iter().map(through))];
+        share(&*stepper.link, &mut discharge, &mut Vec::new());
+        Ok(discharge[0])
+    }
+}
+
+impl<T: Real> Observer<T> for Section<T> {
+    fn observe(&mut self, stepper: &Stepper<T>) -> Result<()> {
+        if self.schedule.is_due(stepper.time()) {
+            self.discharges.push(self.discharge(stepper)?);
+            self.times.push(stepper.time());
+        }
+        Ok(())
+    }
+
+    fn next_time(&self, now: f64) -> Option<f64> {
+        self.schedule.next_time(now)
+    }
+}

@@ -1,0 +1,160 @@
+//! The scheme itself: one stage, at one cell or face. A prime marks the end of the stage.
+
+use super::{Family, Operators};
+use crate::{
+    grid::Axis,
+    operators::{
+        Convection, Divergence, DualFaceStencil, FaceStencil, Gradient, Interpolation, Line, Viscosity,
+        shore::Bank,
+        site::{Flow, Site},
+    },
+    real::{Real, mean, select},
+};
+
+/// The numbers that a stage uses everywhere.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Constants<T> {
+    pub(crate) step: T,
+    pub(crate) gravity: T,
+    pub(crate) dry_depth: T,
+}
+
+/// What the momentum equation reads.
+pub(crate) struct Stage<'a, Cells, Faces> {
+    pub(crate) bed: &'a Cells,
+    pub(crate) depth: &'a Cells,
+    /// The velocity after the explicit forces.
+    pub(crate) velocity: &'a Faces,
+    pub(crate) new_depth: &'a Cells,
+    /// For each component, the momentum fluxes through cell centres and through corners.
+    pub(crate) momentum_flux: &'a [[Cells; 2]; 2],
+    /// The depth and velocity at the start of the step, which the second stage averages with.
+    pub(crate) start: (&'a Cells, &'a Faces),
+}
+
+/// A full set of operators, and the formulas that they make.
+pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
+    type Family: Family;
+
+    fn flux_depth(&self) -> &impl Interpolation<T>;
+    fn bed_depth(&self) -> &impl Interpolation<T>;
+    fn dual_depth(&self) -> &impl Interpolation<T>;
+    fn convection(&self) -> &impl Convection<T>;
+    fn viscosity(&self) -> &impl Viscosity<T>;
+    fn divergence(&self) -> &impl Divergence<T>;
+    fn gradient(&self) -> &impl Gradient<T>;
+    fn has_banks() -> bool;
+
+    /// h_σ, the depth in the mass flux q = h_σ u.
+    #[inline(always)]
+    fn face_depth(&self, depth: FaceStencil<T>, beds: [T; 2], step_share: T) -> T {
+        let interpolated = self.flux_depth().interpolate(depth);
+        if !Self::has_banks() {
+            return interpolated;
+        }
+        Bank::new(near(depth), beds, step_share).flux_depth(interpolated, depth.velocity)
+    }
+
+    /// h′ = h − δt div q
+    #[inline(always)]
+    fn new_depth<S: Site<T>>(&self, site: S, flow: &Flow<'_, S::Cells, S::Faces>, step: T) -> T {
+        site.read_cell(flow.depth, [0, 0]) - step * self.divergence().divergence(site.cell(flow.flux))
+    }
+
+    /// The flux of one momentum component through the centre, with the viscous pressure, and
+    /// through the corner.
+    #[inline(always)]
+    fn momentum_flux<S: Site<T>>(&self, site: S, flow: &Flow<'_, S::Cells, S::Faces>, axis: Axis, gravity: T) -> [T; 2] {
+        let viscous = self.viscosity().pressure(site.viscous(flow, axis, gravity));
+        [self.carried(site.centre(flow, axis)) + viscous, self.carried(site.corner(flow, axis))]
+    }
+
+    /// q_ε u_ε
+    #[inline(always)]
+    fn carried(&self, (face, velocities): (DualFaceStencil<T>, Line<T>)) -> T {
+        let mass_flux = self.convection().mass_flux(face);
+        mass_flux * self.convection().velocity(velocities, mass_flux)
+    }
+
+    /// `scale` (∇p + g h_σ,c ∇z) / g, against flow along the axis and against flow opposite to it.
+    #[inline(always)]
+    fn forces(&self, depth: FaceStencil<T>, bed: FaceStencil<T>, step_share: T, scale: T) -> [T; 2] {
+        let (h, still) = (depth.values, FaceStencil { velocity: T::zero(), ..depth });
+        if Self::has_banks() {
+            // ∇(½ h²) = h_σ,c ∇h, and this form stays accurate for a film beside deep water.
+            let bank = Bank::new(near(depth), near(bed), step_share);
+            let [behind, ahead] = bank.clear();
+            let interpolated = self.bed_depth().interpolate(FaceStencil { values: Line { behind, ahead, ..h }, ..depth });
+            bank.forces(interpolated, scale * (self.gradient().gradient(still) + self.gradient().gradient(bed)))
+        } else {
+            let values = Line { far_behind: h.far_behind * h.far_behind, behind: h.behind * h.behind, ahead: h.ahead * h.ahead, far_ahead: h.far_ahead * h.far_ahead };
+            let pressure = T::of(0.5) * self.gradient().gradient(FaceStencil { values, ..still });
+            [scale * (pressure + self.bed_depth().interpolate(depth) * self.gradient().gradient(bed)); 2]
+        }
+    }
+
+    /// h′_D u′ = h_D u − δt (div(h u ⊗ u) + ∇p′ + g h′_σ,c ∇z)
+    ///
+    /// The second stage takes the mean of that and the momentum at the start of the step.
+    #[inline(always)]
+    fn new_velocity<S: Site<T>, const SECOND: bool>(&self, site: S, stage: &Stage<'_, S::Cells, S::Faces>, axis: Axis, step_share: T, constants: Constants<T>) -> T {
+        let Constants { step, gravity, dry_depth } = constants;
+        let velocity = site.read_face(stage.velocity, axis, [0, 0]);
+        let [centres, corners] = &stage.momentum_flux[axis as usize];
+        let across = [site.read_cell(corners, [0, 0]), site.read_cell(corners, axis.orient(0, 1))];
+        let transport = self.divergence().divergence(site.dual_cell(axis, site.pair(centres, axis), across));
+        let mut momentum = self.dual_depth().interpolate(site.face(stage.depth, axis, velocity)) * velocity - step * transport;
+
+        let (new_depth, bed) = (site.face(stage.new_depth, axis, velocity), site.face(stage.bed, axis, T::zero()));
+        let forces = if SECOND {
+            // The first stage felt the pressure at the end of the step, so this one feels it at the start.
+            let start = site.face(stage.start.0, axis, site.read_face(stage.start.1, axis, [0, 0]));
+            momentum = mean(momentum, self.dual_depth().interpolate(start) * start.velocity);
+            self.forces(start, bed, step_share, T::of(0.5) * step * gravity)
+        } else {
+            self.forces(new_depth, bed, step_share, step * gravity)
+        };
+
+        let (candidates, dual_depth) = ([momentum - forces[0], momentum - forces[1]], self.dual_depth().interpolate(new_depth));
+        let (momentum, moves) = if Self::has_banks() {
+            (Bank::new(near(new_depth), near(bed), step_share).release(candidates, dry_depth), dual_depth > T::zero())
+        } else {
+            (candidates[0], dual_depth > dry_depth)
+        };
+        select(moves & site.is_open(axis, [0, 0]), momentum / dual_depth, T::zero())
+    }
+}
+
+#[inline(always)]
+fn near<T>(face: FaceStencil<T>) -> [T; 2] {
+    [face.values.behind, face.values.ahead]
+}
+
+macro_rules! slots {
+    ($($slot:ident: $bound:ident),*) => {$(
+        #[inline(always)]
+        fn $slot(&self) -> &impl $bound<T> {
+            &self.$slot
+        }
+    )*};
+}
+
+impl<T: Real, M: Family, F, C, V, B, W, D, G> Composed<T> for Operators<M, F, C, V, B, W, D, G>
+where
+    F: Interpolation<T>,
+    C: Convection<T>,
+    V: Viscosity<T>,
+    B: Interpolation<T>,
+    W: Interpolation<T>,
+    D: Divergence<T>,
+    G: Gradient<T>,
+{
+    type Family = M;
+
+    slots!(flux_depth: Interpolation, bed_depth: Interpolation, dual_depth: Interpolation, convection: Convection, viscosity: Viscosity, divergence: Divergence, gradient: Gradient);
+
+    #[inline(always)]
+    fn has_banks() -> bool {
+        M::BANKS
+    }
+}

@@ -1,0 +1,11 @@
+//! How operators combine into a step.
+
+mod formulas;
+mod operators;
+
+pub(crate) use formulas::{Composed, Constants, Stage};
+pub use operators::{Family, FirstOrder, Operators, Paper, SecondOrder};
+
+pub(crate) const fn has_two_stages<M: Family>() -> bool {
+    M::TWO_STAGES
+}

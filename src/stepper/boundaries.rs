@@ -1,0 +1,242 @@
+//! Applies boundaries to the grid's sides, before each stage.
+
+use std::ops::Range;
+
+use super::budget::Ledger;
+use crate::{
+    error::{Error, Place, Result},
+    field::Field,
+    forcing::{
+        Boundary, Condition, Drag,
+        characteristics::{Crossing, Edge},
+        stretch::{Moment, Port},
+    },
+    grid::{Axis, MacGrid, Side},
+    link::{Link, share},
+    real::{Real, Total, max, root},
+    state::Water,
+    sweep::{SideFlow, Terrain},
+};
+
+/// The values of an [`Edge`].
+const EDGE_LEN: usize = 8;
+
+pub(crate) struct Boundaries<T> {
+    pub(crate) stretches: Vec<Stretch<T>>,
+    pub(super) sides: [Option<SideFlow<T>>; 4],
+    gathered: Vec<T>,
+    message: Vec<f64>,
+}
+
+pub(crate) struct Stretch<T> {
+    pub(crate) account: usize,
+    pub(super) side: Side,
+    pub(super) faces: Range<usize>,
+    pub(super) condition: Condition,
+    pub(crate) ports: Vec<Port<T>>,
+    /// The ports' velocities before the step, to put back if it fails.
+    saved: Vec<T>,
+    /// The inflow and outflow of the step being tried.
+    volumes: [f64; 3],
+}
+
+/// What boundaries read besides the water.
+#[derive(Clone, Copy)]
+pub(super) struct Ground<'a, T: Real> {
+    pub(super) terrain: &'a Terrain<T>,
+    pub(super) bed: &'a Field<T>,
+    pub(super) drag: Option<&'a Drag<T>>,
+    pub(super) link: &'a dyn Link,
+}
+
+/// The cell that is `inward` cells in from a side.
+fn cell(grid: &MacGrid, side: Side, index: usize, inward: isize) -> [isize; 2] {
+    let last = grid.shape()[side.axis() as usize] as isize - 1;
+    side.axis().orient(if side.is_high() { last - inward } else { inward }, index as isize)
+}
+
+/// The face that is `inward` faces in from a side.
+fn face(grid: &MacGrid, side: Side, index: usize, inward: isize) -> [isize; 2] {
+    cell(grid, side, index, inward - isize::from(side.is_high()))
+}
+
+fn is_held(grid: &MacGrid, side: Side, index: usize) -> bool {
+    grid.rows().contains(&(cell(grid, side, index, 0)[1] as usize))
+}
+
+/// Turns a velocity along the axis into an outward one, and back.
+fn outward<T: Real>(side: Side, value: T) -> T {
+    if side.is_high() { value } else { -value }
+}
+
+/// The middle of a face of a side.
+fn place(grid: &MacGrid, side: Side, index: usize) -> Place {
+    let (axis, along) = (side.axis(), face(grid, side, index, 0)[side.axis() as usize]);
+    let [x, y] = axis.orient(grid.edges(axis)[along as usize], grid.spacing(axis.other()).centre(index));
+    Place::Point { x, y }
+}
+
+impl<T: Real> Boundaries<T> {
+    pub(super) fn new() -> Self {
+        Self { stretches: Vec::new(), sides: [const { None }; 4], gathered: Vec::new(), message: Vec::new() }
+    }
+
+    /// Checks a boundary against the grid and the other boundaries, and sets it under `name`.
+    pub(super) fn set(&mut self, name: &str, boundary: Boundary, water: &Water<T>, ground: Ground<'_, T>, ledger: &mut Ledger) -> Result<()> {
+        let (grid, side) = (&ground.terrain.grid, boundary.side);
+        let faces = boundary.faces(grid)?;
+        for other in self.stretches.iter().filter(|other| other.side == side && ledger.name(other.account) != name) {
+            let first = faces.start.max(other.faces.start);
+            if first < faces.end.min(other.faces.end) {
+                return Err(Error::Overlap { other: ledger.name(other.account).to_owned(), place: place(grid, side, first) });
+            }
+        }
+        if matches!(boundary.condition, Condition::NormalDepth(_)) && ground.drag.is_none() {
+            return Err(Error::Conflict { reason: "normal depth needs friction to be set" });
+        }
+        let mut fluid: Vec<f64> = faces.clone().map(|index| cell(grid, side, index, 0)).map(|[i, j]| grid.area(i as usize, j as usize)).collect();
+        ground.link.sum(&mut fluid);
+        let (none, zero, lengths) = (Crossing::none(), T::zero(), grid.spacing(side.axis().other()));
+        let edge = Edge { depths: [zero; 3], beds: [zero; 3], inner_velocity: zero, drag: zero };
+        let port = |index: usize| Port { index, length: T::of(lengths.width(index as isize)), edge, outside: none, crossing: none };
+        let ports: Vec<_> = faces.clone().zip(fluid).filter(|(_, area)| *area > 0.0).map(|(index, _)| port(index)).collect();
+        if ports.is_empty() {
+            return Err(Error::Solid { place: place(grid, side, faces.start) });
+        }
+
+        let account = ledger.open(name, super::AccountKind::Boundary);
+        let saved = vec![zero; ports.len()];
+        let mut stretch = Stretch { account, side, faces, condition: boundary.condition, ports, saved, volumes: [0.0; 3] };
+        let slot = self.stretches.iter().position(|other| other.account == account);
+        match slot.map(|slot| &self.stretches[slot]) {
+            // An open side that is only given a new wave keeps its still water.
+            Some(old @ Stretch { condition: Condition::Open(_), .. }) if (old.side, &old.faces) == (side, &stretch.faces) => stretch.ports.clone_from(&old.ports),
+            _ => stretch.capture_outside(water, ground, &mut self.gathered, &mut self.message),
+        }
+        match slot {
+            Some(slot) => self.stretches[slot] = stretch,
+            None => self.stretches.push(stretch),
+        }
+        self.rebuild_sides(grid);
+        Ok(())
+    }
+
+    pub(super) fn rebuild_sides(&mut self, grid: &MacGrid) {
+        self.sides = Side::ALL.map(|side| {
+            let zeros = || vec![T::zero(); grid.shape()[side.axis().other() as usize]];
+            self.stretches.iter().any(|stretch| stretch.side == side).then(|| SideFlow { flux: zeros(), velocity: zeros() })
+        });
+    }
+
+    pub(super) fn capture_outside(&mut self, water: &Water<T>, ground: Ground<'_, T>) {
+        self.stretches.iter_mut().for_each(|stretch| stretch.capture_outside(water, ground, &mut self.gathered, &mut self.message));
+    }
+
+    /// The velocities of the held boundary faces.
+    pub(super) fn velocities(&self, water: &Water<T>) -> Vec<Vec<T>> {
+        self.stretches.iter().map(|stretch| stretch.held(water.depth.grid()).map(|face| water.velocity.planes()[stretch.side.axis() as usize].at(face)).collect()).collect()
+    }
+
+    pub(super) fn set_velocities(&self, water: &mut Water<T>, velocities: &[Vec<T>]) {
+        self.stretches.iter().zip(velocities).for_each(|(stretch, velocities)| stretch.write(water, velocities));
+    }
+
+    /// Starts a try at a step.
+    pub(super) fn begin(&mut self, water: &Water<T>) {
+        for stretch in &mut self.stretches {
+            let (mut saved, plane) = (std::mem::take(&mut stretch.saved), water.velocity.planes()[stretch.side.axis() as usize]);
+            saved.iter_mut().zip(stretch.held(water.depth.grid())).for_each(|(slot, face)| *slot = plane.at(face));
+            (stretch.saved, stretch.volumes) = (saved, [0.0; 3]);
+        }
+    }
+
+    /// Undoes what a failed try wrote into the state.
+    pub(super) fn undo(&self, water: &mut Water<T>) {
+        self.stretches.iter().for_each(|stretch| stretch.write(water, &stretch.saved));
+    }
+
+    pub(super) fn book(&self, ledger: &mut Ledger) {
+        self.stretches.iter().for_each(|stretch| ledger.book(stretch.account, stretch.volumes));
+    }
+
+    /// Finds the flow through every boundary for a stage that counts for `duration`, and writes its
+    /// velocities into `water`. Gives the greatest rate of change that the boundaries cause.
+    pub(super) fn impose(&mut self, water: &mut Water<T>, ground: Ground<'_, T>, moment: Moment<T>, duration: f64) -> f64 {
+        let (grid, mut rate) = (&ground.terrain.grid, 0.0);
+        for stretch in &mut self.stretches {
+            let (side, axis) = (stretch.side, stretch.side.axis());
+            let width = grid.spacing(axis).width(cell(grid, side, 0, 0)[axis as usize]);
+            stretch.gather(water, ground, &mut self.gathered, &mut self.message);
+            stretch.condition.impose(&mut stretch.ports, Moment { lead: moment.lead / T::of(width), ..moment });
+            let (peak, mut volumes) = (T::of(stretch.condition.peak_level(moment.from, moment.to)), [Total::default(); 2]);
+            let Some(flow) = &mut self.sides[side as usize] else { continue };
+            for port in &stretch.ports {
+                let Crossing { depth, velocity } = port.crossing;
+                (flow.flux[port.index], flow.velocity[port.index]) = (outward(side, port.crossing.flux()), outward(side, velocity));
+                volumes[usize::from(velocity > T::zero())].add(port.crossing.flux().abs().as_f64() * port.length.as_f64());
+                let depth = max(peak - port.edge.beds[0], depth);
+                if depth > moment.dry_depth {
+                    rate = max((velocity.abs() + root(moment.gravity * depth)).as_f64() / width, rate);
+                }
+                if is_held(grid, side, port.index) {
+                    water.velocity.planes_mut()[axis as usize].set(face(grid, side, port.index, 0), outward(side, velocity));
+                }
+                // Water enters along the normal, except through an open side, where it keeps its course.
+                let keeps_course = velocity > T::zero() || matches!(stretch.condition, Condition::Open(_));
+                let tangential = &mut *water.velocity.planes_mut()[axis.other() as usize];
+                for index in [port.index, port.index + 1] {
+                    let [ghost, inside] = [-1, 0].map(|inward| cell(grid, side, index, inward));
+                    if (grid.rows().start..grid.rows().end + usize::from(axis == Axis::X)).contains(&(inside[1] as usize)) {
+                        tangential.set(ghost, if keeps_course { tangential.at(inside) } else { T::zero() });
+                    }
+                }
+            }
+            (0..2).for_each(|k| stretch.volumes[k] += duration * volumes[k].value());
+        }
+        rate
+    }
+}
+
+impl<T: Real> Stretch<T> {
+    /// The columns and rows of the cells along it.
+    pub(super) fn cells(&self, grid: &MacGrid) -> [Range<usize>; 2] {
+        let along = cell(grid, self.side, 0, 0)[self.side.axis() as usize] as usize;
+        self.side.axis().orient(along..along + 1, self.faces.clone())
+    }
+
+    fn held(&self, grid: &MacGrid) -> impl Iterator<Item = [isize; 2]> {
+        self.ports.iter().filter(|port| is_held(grid, self.side, port.index)).map(|port| face(grid, self.side, port.index, 0))
+    }
+
+    fn write(&self, water: &mut Water<T>, velocities: &[T]) {
+        let plane = &mut *water.velocity.planes_mut()[self.side.axis() as usize];
+        self.held(water.depth.grid()).zip(velocities).for_each(|(face, &velocity)| plane.set(face, velocity));
+    }
+
+    fn capture_outside(&mut self, water: &Water<T>, ground: Ground<'_, T>, gathered: &mut Vec<T>, message: &mut Vec<f64>) {
+        self.gather(water, ground, gathered, message);
+        self.ports.iter_mut().for_each(|port| port.outside = port.edge.inside());
+    }
+
+    /// Reads each port's edge. Every part gets all of them, and so computes the same flow.
+    fn gather(&mut self, water: &Water<T>, ground: Ground<'_, T>, gathered: &mut Vec<T>, message: &mut Vec<f64>) {
+        let (grid, side, axis) = (&ground.terrain.grid, self.side, self.side.axis());
+        gathered.clear();
+        for port in &self.ports {
+            if !is_held(grid, side, port.index) {
+                gathered.extend([T::zero(); EDGE_LEN]);
+                continue;
+            }
+            let reach = (1..3).take_while(|&inward| ground.terrain.step_at(axis, face(grid, side, port.index, inward)).is_some()).count();
+            let cells = [0, 1, 2].map(|inward| cell(grid, side, port.index, inward.min(reach) as isize));
+            let velocity = if reach > 0 { water.velocity.planes()[axis as usize].at(face(grid, side, port.index, 1)) } else { T::zero() };
+            gathered.extend(cells.map(|cell| water.depth.plane.at(cell)));
+            gathered.extend(cells.map(|cell| ground.bed.plane.at(cell)));
+            gathered.extend([outward(side, velocity), ground.drag.map_or_else(T::zero, |drag| drag.coefficient.at(cells[0]))]);
+        }
+        share(ground.link, gathered, message);
+        for (port, &[h0, h1, h2, z0, z1, z2, inner_velocity, drag]) in self.ports.iter_mut().zip(gathered.as_chunks::<EDGE_LEN>().0) {
+            port.edge = Edge { depths: [h0, h1, h2], beds: [z0, z1, z2], inner_velocity, drag };
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Where the water came from and where it went.
+
+use super::Stepper;
+use crate::real::{Real, Total};
+
+/// The volumes, in m³, that have entered and left since the start.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Budget {
+    /// The volume at the start.
+    pub initial: f64,
+    /// The volume now.
+    pub current: f64,
+    /// Each boundary and source that was ever set, in the order of setting.
+    pub accounts: Vec<Account>,
+}
+
+/// What one boundary or source has moved.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Account {
+    /// Its name: the one given, or `"rain"`, `"infiltration"` or `"edit"`.
+    pub name: String,
+    /// What it is.
+    pub kind: AccountKind,
+    /// The volume that it brought in.
+    pub inflow: f64,
+    /// The volume that it took out.
+    pub outflow: f64,
+    /// The volume that a sink, a pump or a term asked for and did not find.
+    pub shortfall: f64,
+}
+
+/// What an [`Account`] belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AccountKind {
+    /// A [`Boundary`](crate::forcing::Boundary).
+    Boundary,
+    /// A [`Source`](crate::forcing::Source). A pump's water counts as both outflow and inflow.
+    Source,
+    /// A [`SourceTerm`](crate::forcing::SourceTerm).
+    Term,
+    /// [`Rain`](crate::forcing::Rain).
+    Rain,
+    /// [`Infiltration`](crate::forcing::Infiltration).
+    Infiltration,
+    /// Calls of [`Stepper::set_state`].
+    Edit,
+}
+
+impl Budget {
+    /// The volume that has entered.
+    pub fn inflow(&self) -> f64 {
+        Total::of(self.accounts.iter().map(|account| account.inflow))
+    }
+
+    /// The volume that has left.
+    pub fn outflow(&self) -> f64 {
+        Total::of(self.accounts.iter().map(|account| account.outflow))
+    }
+
+    /// The volume that the accounts do not explain, which is round-off.
+    pub fn imbalance(&self) -> f64 {
+        Total::of([self.current, -self.initial, -self.inflow(), self.outflow()])
+    }
+
+    /// The first account of that name.
+    pub fn account(&self, name: &str) -> Option<&Account> {
+        self.accounts.iter().find(|account| account.name == name)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Ledger {
+    pub(crate) initial: f64,
+    pub(crate) entries: Vec<Entry>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Entry {
+    pub(crate) name: String,
+    pub(crate) kind: AccountKind,
+    /// Inflow, outflow and shortfall.
+    pub(crate) totals: [Total<f64>; 3],
+}
+
+impl Ledger {
+    /// The index of an account, which is opened if it is new.
+    pub(crate) fn open(&mut self, name: &str, kind: AccountKind) -> usize {
+        self.entries.iter().position(|entry| entry.name == name && entry.kind == kind).unwrap_or_else(|| {
+            self.entries.push(Entry { name: name.to_owned(), kind, totals: Default::default() });
+            self.entries.len() - 1
+        })
+    }
+
+    pub(super) fn name(&self, account: usize) -> &str {
+        &self.entries[account].name
+    }
+
+    pub(super) fn book(&mut self, account: usize, volumes: [f64; 3]) {
+        self.entries[account].totals.iter_mut().zip(volumes).for_each(|(total, volume)| total.add(volume));
+    }
+
+    pub(super) fn book_edit(&mut self, change: f64) {
+        let account = self.open("edit", AccountKind::Edit);
+        self.book(account, [change.max(0.0), (-change).max(0.0), 0.0]);
+    }
+}
+
+impl<T: Real> Stepper<T> {
+    /// The volume budget. It sums over the grid, so it costs more than a step.
+    pub fn budget(&self) -> Budget {
+        let account = |entry: &Entry| {
+            let [inflow, outflow, shortfall] = entry.totals.map(Total::value);
+            Account { name: entry.name.clone(), kind: entry.kind, inflow, outflow, shortfall }
+        };
+        Budget { initial: self.ledger.initial, current: self.volume(), accounts: self.ledger.entries.iter().map(account).collect() }
+    }
+
+    pub(super) fn volume(&self) -> f64 {
+        self.integrate(|cell| self.state.depth().at(cell).as_f64())
+    }
+
+    /// Σ |K| value over the whole grid, with the same bits however it is split.
+    pub(crate) fn integrate(&self, value: impl Fn([usize; 2]) -> f64) -> f64 {
+        let (grid, [nx, ny]) = (self.grid(), self.grid().shape());
+        let row = |j| Total::of((0..nx).filter(|&i| grid.is_fluid(i, j)).map(|i| grid.area(i, j) * value([i, j])));
+        let mut rows: Vec<f64> = (0..ny).map(|j| if grid.rows().contains(&j) { row(j) } else { 0.0 }).collect();
+        self.link.sum(&mut rows);
+        Total::of(rows)
+    }
+}
+
+/// Sums the gain, loss and shortfall of each row, which only one part holds, over the whole grid.
+pub(super) fn total_of_rows(rows: &mut [[f64; 3]], link: &dyn crate::link::Link) -> [f64; 3] {
+    link.sum(rows.as_flattened_mut());
+    let totals = [0, 1, 2].map(|k| Total::of(rows.iter().map(|row| row[k])));
+    rows.fill([0.0; 3]);
+    totals
+}

@@ -1,0 +1,106 @@
+//! The extremes of a run in every cell.
+
+use super::Stepper;
+use crate::{
+    error::{Expect, Result},
+    field::Field,
+    link::agreed,
+    real::{Real, max},
+    sweep::Peaks,
+};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Tracker<T: Real> {
+    /// Their greatest depth is that on the current bed.
+    pub(crate) peaks: Peaks<T>,
+    /// The depths above which speed counts, and above which water has arrived.
+    pub(crate) depths: [f64; 2],
+    /// The greatest depth and level on earlier beds.
+    pub(crate) earlier: Option<[Field<T>; 2]>,
+}
+
+/// The extremes of every state since [`Stepper::track_envelopes`], the current one included.
+#[derive(Clone, Copy)]
+pub struct Envelopes<'a, T: Real = f64> {
+    stepper: &'a Stepper<T>,
+    tracker: &'a Tracker<T>,
+}
+
+impl<T: Real> Envelopes<'_, T> {
+    /// The greatest depth.
+    pub fn max_depth(&self) -> Field<T> {
+        self.with_earlier(0, self.peak(0))
+    }
+
+    /// The highest level of the surface; that of the bed where the cell stayed dry.
+    pub fn max_level(&self) -> Field<T> {
+        let mut level = self.peak(0);
+        level.update(|cell, depth| depth + self.stepper.state.bed.at(cell));
+        self.with_earlier(1, level)
+    }
+
+    /// The greatest speed at the cell's centre, while it was deep enough to count.
+    pub fn max_speed(&self) -> Field<T> {
+        let mut speed = self.peak(1);
+        speed.update(|_, squared| if squared > T::zero() { squared.sqrt() } else { squared });
+        speed
+    }
+
+    /// The time of the first state in which the cell was deeper than the arrival depth; NaN if none was.
+    pub fn arrival_time(&self) -> Field<T> {
+        let mut arrival = self.peak(2);
+        arrival.update(|_, time| if time.is_finite() { time } else { T::nan() });
+        arrival
+    }
+
+    fn peak(&self, which: usize) -> Field<T> {
+        self.tracker.peaks.including(which, &self.stepper.state.water, self.stepper.thresholds())
+    }
+
+    fn with_earlier(&self, which: usize, mut field: Field<T>) -> Field<T> {
+        if let Some(earlier) = &self.tracker.earlier {
+            field.update(|cell, value| max(value, earlier[which].at(cell)));
+        }
+        field
+    }
+}
+
+impl<T: Real> std::fmt::Debug for Envelopes<'_, T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Envelopes").field("time", &self.stepper.time).finish_non_exhaustive()
+    }
+}
+
+impl<T: Real> Stepper<T> {
+    /// Starts, or starts again, to keep [`Envelopes`] at every step. Speed counts where the water is
+    /// deeper than `speed_depth`, and water has arrived once it is deeper than `arrival_depth`.
+    ///
+    /// # Errors
+    /// If a depth is negative or not finite, or the envelopes do not fit in memory.
+    pub fn track_envelopes(&mut self, speed_depth: f64, arrival_depth: f64) -> Result<()> {
+        let depths = [Expect::NonNegative.check("the depth for speed", speed_depth)?, Expect::NonNegative.check("the depth for arrival", arrival_depth)?];
+        self.tracker = Some(Tracker { peaks: agreed(&*self.link, Peaks::new(self.grid()))?, depths, earlier: None });
+        self.sweeper.tiles.wake_all();
+        Ok(())
+    }
+
+    /// The envelopes, if they are being [tracked](Self::track_envelopes).
+    pub fn envelopes(&self) -> Option<Envelopes<'_, T>> {
+        self.tracker.as_ref().map(|tracker| Envelopes { stepper: self, tracker })
+    }
+
+    /// Takes in the current state before it is replaced by one on `new_bed`. A state that no step has
+    /// reached or left is only set-up, and does not count.
+    pub(super) fn settle_envelopes(&mut self, new_bed: &Field<T>) {
+        let Some(envelopes) = self.envelopes().filter(|_| self.steps > 0) else { return };
+        let earlier = (*new_bed != self.state.bed).then(|| [envelopes.max_depth(), envelopes.max_level()]);
+        let mut peaks = Peaks([0, 1, 2].map(|which| envelopes.peak(which)));
+        let Some(tracker) = &mut self.tracker else { return };
+        if earlier.is_some() {
+            peaks.0[0].update(|_, _| T::zero());
+            tracker.earlier = earlier;
+            self.sweeper.tiles.wake_all();
+        }
+        tracker.peaks = peaks;
+    }
+}

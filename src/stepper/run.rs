@@ -1,0 +1,210 @@
+//! The size of each step, and runs of many.
+
+use super::{
+    Stepper,
+    attempt::{Interval, StageProbe},
+};
+use crate::{
+    error::{Error, Expect, Place, Result},
+    real::Real,
+    sweep::on_worker,
+};
+
+/// How far the Courant number that an automatic step ends with may exceed the one aimed at. Beyond
+/// it, as when a flood reaches dry ground, the step is tried again shorter.
+const TOLERATED_GROWTH: f64 = 1.5;
+/// Each retry at least shortens the step by [`TOLERATED_GROWTH`], and mostly by 4.
+const MOST_TRIES: usize = 40;
+/// The most that the Coriolis force may turn the flow in an automatic step, in radians.
+const MOST_TURN: f64 = 0.1;
+
+/// How [`Stepper::run_until`] and [`Stepper::step_toward`] size their steps.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum TimeStep {
+    /// As long as the waves, the flow and the forcing allow.
+    #[default]
+    Automatic,
+    /// Automatic, but no longer than this.
+    AtMost(f64),
+    /// This long, except that the last step is shortened to end on time.
+    Fixed(f64),
+}
+
+/// Watches a run. Any closure that takes `&Stepper` is one.
+pub trait Observer<T: Real> {
+    /// Is called before the first step of a run and after every step.
+    ///
+    /// # Errors
+    /// An error ends the run. Wrap your own in [`Error::External`].
+    fn observe(&mut self, stepper: &Stepper<T>) -> Result<()>;
+
+    /// The next time after `now` on which a step must end.
+    fn next_time(&self, _now: f64) -> Option<f64> {
+        None
+    }
+}
+
+impl<T: Real, F: FnMut(&Stepper<T>)> Observer<T> for F {
+    fn observe(&mut self, stepper: &Stepper<T>) -> Result<()> {
+        self(stepper);
+        Ok(())
+    }
+}
+
+impl<T: Real> Stepper<T> {
+    /// Chooses between automatic and fixed steps.
+    ///
+    /// # Errors
+    /// If the length is not positive and finite.
+    pub fn set_time_step(&mut self, time_step: TimeStep) -> Result<()> {
+        if let TimeStep::AtMost(length) | TimeStep::Fixed(length) = time_step {
+            Expect::Positive.check("the time step", length)?;
+        }
+        self.time_step = time_step;
+        Ok(())
+    }
+
+    /// The length that the next automatic step aims at; infinite if nothing limits it yet.
+    pub fn automatic_step(&self) -> f64 {
+        (self.scheme.courant() / self.rate).min(MOST_TURN / self.forcing.coriolis.abs())
+    }
+
+    /// Takes one step of exactly this length.
+    ///
+    /// # Errors
+    /// If the length is not positive, a series ends too soon, or the step would leave a negative depth
+    /// or a value that is not finite. The state is then as it was.
+    pub fn step(&mut self, length: f64) -> Result<()> {
+        self.step_probed(length, None)
+    }
+
+    pub(crate) fn step_probed(&mut self, length: f64, probe: Option<&StageProbe<'_, T>>) -> Result<()> {
+        let to = self.time + Expect::Positive.check("the time step", length)?;
+        self.take(Interval { from: self.time, to, length }, probe)
+    }
+
+    /// Takes one step of the chosen [`TimeStep`], which goes no further than `end`, and gives its
+    /// length: zero if the time is `end` already. `end` may be infinite.
+    ///
+    /// # Errors
+    /// If `end` is in the past, or as for [`step`](Self::step). An automatic step fails only when
+    /// shorter ones have failed too, or when nothing limits it.
+    pub fn step_toward(&mut self, end: f64) -> Result<f64> {
+        self.check_not_past(end)?;
+        let from = self.time;
+        match self.time_step {
+            _ if end == from => return Ok(0.0),
+            // The sum of the steps so far carries round-off, which must not leave a sliver.
+            TimeStep::Fixed(length) if end - from > length * (1.0 + 1e-6) => return self.step(length).map(|()| length),
+            TimeStep::Fixed(_) => self.take(Interval { from, to: end, length: end - from }, None)?,
+            TimeStep::AtMost(length) => self.take_automatic(end, length)?,
+            TimeStep::Automatic => self.take_automatic(end, f64::INFINITY)?,
+        }
+        Ok(self.time - from)
+    }
+
+    /// Steps until the time is exactly `end`.
+    ///
+    /// # Errors
+    /// Before any step, if `end` is in the past or not finite, or a series ends too soon. Later, as for
+    /// [`step_toward`](Self::step_toward); the state is then that of the last good step.
+    pub fn run_until(&mut self, end: f64) -> Result<()> {
+        self.check_run(end)?;
+        let forks = !self.link.is_split() && self.sweeper.threads(self.terrain.cells()) > 1;
+        let mut run = || {
+            while self.step_toward(end)? > 0.0 {}
+            Ok(())
+        };
+        if forks { on_worker(run) } else { run() }
+    }
+
+    /// [`run_until`](Self::run_until), watched by observers.
+    ///
+    /// ```
+    /// # use shallow_water::{Field, MacGrid, Scheme, State, Stepper};
+    /// # let grid = MacGrid::uniform([50, 1], 0.0..10.0, 0.0..1.0)?;
+    /// # let mut stepper = Stepper::new(State::on_flat_bed(Field::constant(&grid, 1.0)?)?, Scheme::default())?;
+    /// let mut times = Vec::new();
+    /// stepper.run_observed(2.0, &mut [&mut |stepper: &Stepper| times.push(stepper.time())])?;
+    /// assert_eq!((times.first(), times.last()), (Some(&0.0), Some(&2.0)));
+    /// # Ok::<(), shallow_water::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`run_until`](Self::run_until), or an observer's.
+    pub fn run_observed(&mut self, end: f64, observers: &mut [&mut dyn Observer<T>]) -> Result<()> {
+        self.check_run(end)?;
+        loop {
+            observers.iter_mut().try_for_each(|observer| self.link.agree(observer.observe(self)))?;
+            let wanted = observers.iter().filter_map(|observer| observer.next_time(self.time));
+            // A multiple of an interval may miss the end by round-off.
+            let stop = wanted.filter(|&time| time > self.time && end - time > 1e-12 * end.abs()).fold(end, f64::min);
+            if self.step_toward(stop)? == 0.0 {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Checks that a run to `end` could start.
+    pub(crate) fn check_run(&self, end: f64) -> Result<()> {
+        self.check_not_past(Expect::Finite.check("the end time", end)?)?;
+        self.check_series(end)
+    }
+
+    fn check_not_past(&self, end: f64) -> Result<()> {
+        if end >= self.time {
+            return Ok(());
+        }
+        Err(Error::InvalidValue { what: "the end time", value: end, place: Place::Argument, expected: "no earlier than the current time" })
+    }
+
+    fn check_series(&self, end: f64) -> Result<()> {
+        self.series().try_for_each(|(name, series)| series.check_covers(self.time, end).map_err(|error| error.named(name)))
+    }
+
+    fn check_interval(&self, interval: Interval) -> Result<()> {
+        if interval.to == interval.from || !interval.to.is_finite() || T::of(interval.length) == T::zero() {
+            return Err(Error::InvalidValue { what: "the time step", value: interval.length, place: Place::Argument, expected: "finite, and long enough to change the time" });
+        }
+        self.check_series(interval.to)
+    }
+
+    fn take(&mut self, interval: Interval, probe: Option<&StageProbe<'_, T>>) -> Result<()> {
+        self.check_interval(interval)?;
+        let rate = self.attempt(interval, f64::INFINITY, probe);
+        if rate < f64::INFINITY {
+            self.accept(interval, rate);
+            return Ok(());
+        }
+        self.reject();
+        Err(self.failure(interval))
+    }
+
+    fn take_automatic(&mut self, mut end: f64, at_most: f64) -> Result<()> {
+        let (from, courant) = (self.time, self.scheme.courant());
+        if self.rate == 0.0 {
+            // With nothing to limit it, a step could net a storm against the dry days around it.
+            end = self.series().map(|(_, series)| series.next_point(from)).fold(end, f64::min);
+        }
+        let (mut longest, mut failed) = (self.automatic_step().min(at_most), None);
+        for _ in 0..MOST_TRIES {
+            // Equal steps to the end: a short one at regular intervals would pump the shortest waves.
+            let count = ((end - from) / longest * (1.0 - 1e-12)).ceil();
+            let to = if count > 1e15 { from + longest } else if count > 1.0 { from + (end - from) / count } else { end };
+            let interval = Interval { from, to, length: to - from };
+            if let Err(error) = self.check_interval(interval) {
+                return Err(failed.map_or(error, |interval| self.failure(interval)));
+            }
+            let tolerated = TOLERATED_GROWTH * courant / interval.length;
+            let rate = self.attempt(interval, tolerated, None);
+            if rate <= tolerated {
+                self.accept(interval, rate);
+                return Ok(());
+            }
+            self.reject();
+            (longest, failed) = (if rate < f64::INFINITY { (courant / rate).max(0.25 * interval.length) } else { 0.5 * interval.length }, Some(interval));
+        }
+        Err(self.failure(failed.unwrap_or(Interval { from, to: end, length: longest })))
+    }
+}

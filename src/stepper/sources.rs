@@ -1,0 +1,144 @@
+//! Applies point and area sources. The sweep adds their gains; losses follow once the water has moved.
+
+use std::ops::Range;
+
+use super::{
+    AccountKind,
+    budget::{Ledger, total_of_rows},
+};
+use crate::{
+    error::{Error, Expect, Result},
+    field::{Field, HALO},
+    forcing::{Region, Series, Source},
+    grid::{Axis, MacGrid},
+    link::Link,
+    real::{Real, add_unbiased, max},
+    sweep::Run,
+};
+
+pub(crate) struct Sources<T> {
+    pub(super) placed: Vec<Placed>,
+    pub(super) runs: Vec<Run>,
+    /// The depth that each source adds in the step being tried.
+    pub(super) gains: Vec<T>,
+}
+
+pub(super) struct Placed {
+    pub(super) account: usize,
+    pub(super) discharge: Series,
+    cells: Cells,
+    outlet: Option<Cells>,
+    /// Its volume in the step being tried.
+    volume: f64,
+}
+
+/// A region on the grid.
+struct Cells {
+    runs: Vec<(usize, Range<usize>)>,
+    area: f64,
+    /// Each row's gain, loss and shortfall, while they are being counted.
+    rows: Vec<[f64; 3]>,
+}
+
+impl Cells {
+    fn new(region: &Region, grid: &MacGrid, link: &dyn Link) -> Result<Self> {
+        let runs = region.runs(grid)?;
+        let mut cells = Self { rows: vec![[0.0; 3]; runs.len()], runs, area: 0.0 };
+        cells.area = cells.count(grid, link, |_, area| [area, 0.0, 0.0])[0];
+        if cells.area > 0.0 { Ok(cells) } else { Err(Error::Solid { place: region.place() }) }
+    }
+
+    /// Sums `volumes(cell, area)` over the fluid cells.
+    fn count(&mut self, grid: &MacGrid, link: &dyn Link, mut volumes: impl FnMut([isize; 2], f64) -> [f64; 3]) -> [f64; 3] {
+        for ((j, columns), row) in self.runs.iter().zip(&mut self.rows) {
+            for i in columns.clone().filter(|&i| grid.is_fluid(i, *j)) {
+                row.iter_mut().zip(volumes([i as isize, *j as isize], grid.area(i, *j))).for_each(|(sum, volume)| *sum += volume);
+            }
+        }
+        total_of_rows(&mut self.rows, link)
+    }
+
+    /// Changes each depth by `change`, but not to below zero. Gives the gain, loss and shortfall.
+    fn shift<T: Real>(&mut self, depth: &mut Field<T>, change: T, dither: T, link: &dyn Link) -> ([f64; 3], T) {
+        let (grid, mut moved) = (depth.grid().clone(), T::zero());
+        let volumes = self.count(&grid, link, |cell, area| {
+            let (old, wanted) = (depth.plane.at(cell), add_unbiased(depth.plane.at(cell), change, dither));
+            let new = max(wanted, T::zero());
+            depth.plane.set(cell, new);
+            moved = moved + (new - old) * T::of(area);
+            [new - old, old - new, new - wanted].map(|depth| depth.as_f64().max(0.0) * area)
+        });
+        // The value is the one that all parts share; `moved` lends it its derivatives.
+        (volumes, T::of(volumes[0] - volumes[1]) + (moved - T::of(moved.as_f64())))
+    }
+}
+
+impl<T: Real> Sources<T> {
+    pub(super) fn new() -> Self {
+        Self { placed: Vec::new(), runs: Vec::new(), gains: Vec::new() }
+    }
+
+    pub(super) fn set(&mut self, name: &str, source: Source, grid: &MacGrid, link: &dyn Link, ledger: &mut Ledger) -> Result<()> {
+        source.discharge.check("the discharge", if source.outlet.is_some() { Expect::NonNegative } else { Expect::Finite })?;
+        let cells = Cells::new(&source.region, grid, link)?;
+        let outlet = source.outlet.map(|outlet| Cells::new(&outlet, grid, link)).transpose()?;
+        let placed = Placed { account: ledger.open(name, AccountKind::Source), discharge: source.discharge, cells, outlet, volume: 0.0 };
+        match self.placed.iter_mut().find(|old| old.account == placed.account) {
+            Some(old) => *old = placed,
+            None => self.placed.push(placed),
+        }
+        self.rebuild_runs(grid);
+        Ok(())
+    }
+
+    /// Lists the cells that gain water, with their images in the halo.
+    pub(super) fn rebuild_runs(&mut self, grid: &MacGrid) {
+        let images = |axis: Axis| {
+            let (cells, reach) = (grid.shape()[axis as usize] as isize, HALO as isize * isize::from(grid.is_periodic(axis)));
+            (-reach..=reach).map(move |image| image * cells).filter(move |shift| shift.abs() < cells + HALO as isize)
+        };
+        let held = grid.rows().start as isize - HALO as isize..(grid.rows().end + HALO) as isize;
+        self.runs.clear();
+        for (source, placed) in self.placed.iter().enumerate().filter(|(_, placed)| placed.outlet.is_none()) {
+            for (j, columns) in &placed.cells.runs {
+                for j in images(Axis::Y).map(|shift| *j as isize + shift).filter(|j| held.contains(j)) {
+                    self.runs.extend(images(Axis::X).map(|shift| Run { j, columns: columns.start as isize + shift..columns.end as isize + shift, source }));
+                }
+            }
+        }
+        self.runs.sort_by_key(|run| run.j);
+        self.gains.resize(self.placed.len(), T::zero());
+    }
+
+    /// The rows and columns of every cell that a source touches.
+    pub(super) fn cells(&self) -> impl Iterator<Item = &(usize, Range<usize>)> {
+        self.placed.iter().flat_map(|placed| placed.outlet.iter().chain([&placed.cells])).flat_map(|cells| &cells.runs)
+    }
+
+    /// Starts a try at a step. Gives the greatest depth that a pump may deliver in it.
+    pub(super) fn begin(&mut self, from: f64, to: f64) -> f64 {
+        let mut delivered: f64 = 0.0;
+        for (placed, gain) in self.placed.iter_mut().zip(&mut self.gains) {
+            placed.volume = placed.discharge.integral(from, to);
+            *gain = T::of(placed.volume.max(0.0) / placed.cells.area);
+            delivered = delivered.max(placed.outlet.as_ref().map_or(0.0, |outlet| placed.volume / outlet.area));
+        }
+        delivered
+    }
+
+    /// Ends a step that has succeeded: runs the sinks and pumps, and books every source.
+    pub(super) fn finish(&mut self, depth: &mut Field<T>, dither: T, link: &dyn Link, ledger: &mut Ledger) {
+        for placed in self.placed.iter_mut().filter(|placed| placed.volume != 0.0) {
+            if placed.outlet.is_none() && placed.volume > 0.0 {
+                ledger.book(placed.account, [placed.volume, 0.0, 0.0]);
+                continue;
+            }
+            let (volumes, change) = placed.cells.shift(depth, T::of(-placed.volume.abs() / placed.cells.area), dither, link);
+            ledger.book(placed.account, volumes);
+            if let Some(outlet) = &mut placed.outlet {
+                outlet.shift(depth, -change / T::of(outlet.area), dither, link);
+                ledger.book(placed.account, [volumes[1] - volumes[0], 0.0, 0.0]);
+            }
+        }
+    }
+}

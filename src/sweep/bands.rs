@@ -1,0 +1,169 @@
+//! Shares rows among threads, and cuts each thread's share into spans of awake tiles.
+
+use std::ops::Range;
+
+use super::{
+    Input, InstructionSet, Job, Limits, Peaks,
+    span::{Scratch, Target},
+    tiles::{TILE, Tile, Tiles},
+};
+use crate::{
+    error::Result,
+    field::{Plane, SPAN},
+    grid::MacGrid,
+    real::Real,
+    state::Water,
+};
+
+/// The least work that repays waking a thread.
+const CELLS_PER_THREAD: usize = 12_000;
+
+/// The sweep's settings and working space.
+pub(crate) struct Sweeper<T> {
+    pub(crate) tiles: Tiles,
+    pub(crate) instructions: InstructionSet,
+    pub(crate) most_threads: usize,
+    scratch: Vec<Scratch<T>>,
+}
+
+impl<T: Real> Sweeper<T> {
+    pub(crate) fn new(grid: &MacGrid) -> Result<Self> {
+        Ok(Self { tiles: Tiles::new(grid)?, instructions: InstructionSet::default(), most_threads: usize::MAX, scratch: Vec::new() })
+    }
+
+    /// The threads to use on so many cells.
+    pub(crate) fn threads(&self, cells: usize) -> usize {
+        match self.most_threads.min(cells / CELLS_PER_THREAD) {
+            #[cfg(feature = "parallel")]
+            wanted @ 2.. => wanted.min(rayon::current_num_threads()),
+            _ => 1,
+        }
+    }
+
+    /// Computes one stage on the awake tiles of the given rows of tiles.
+    pub(crate) fn sweep(&mut self, job: &Job<'_, T>, tile_rows: Range<usize>, out: &mut Water<T>, peaks: Option<&mut Peaks<T>>) {
+        if tile_rows.is_empty() {
+            return;
+        }
+        let grid = &job.input.terrain.grid;
+        let rows = cell_rows(grid, &tile_rows);
+        let top = usize::from(rows.end == grid.rows().end);
+        let stride = out.depth.plane.stride();
+        let water = out.planes_mut().map(|plane| rows_of(plane, rows.start, rows.len() + top));
+        let peaks = peaks.map(|peaks| peaks.planes_mut().map(|plane| rows_of(plane, rows.start, rows.len())));
+        let target = Target { first_row: rows.start, stride, water, peaks };
+        self.each_span(grid, tile_rows, target, &|span, scratch, target| job.compute(span, scratch, target));
+    }
+
+    /// Finds the rate of every tile of the input's water, as the state being computed.
+    pub(crate) fn measure(&mut self, input: Input<'_, T>, limits: Limits<T>) {
+        self.tiles.wake_all();
+        let nothing = Target { first_row: input.terrain.grid.rows().start, stride: 0, water: [&mut [], &mut [], &mut []], peaks: None };
+        self.each_span(&input.terrain.grid, self.tiles.all(), nothing, &|span, scratch, _| super::span::measure(input, limits, span, scratch));
+    }
+
+    fn each_span(&mut self, grid: &MacGrid, tile_rows: Range<usize>, target: Target<'_, T>, work: &Work<'_, T>) {
+        let columns = self.tiles.columns;
+        let tile_range = tile_rows.start * columns..tile_rows.end * columns;
+        let threads = self.threads(awake(&self.tiles.tiles[tile_range.clone()]) * TILE[0] * TILE[1]);
+        // Sized for the whole grid at once, so that a spreading flood allocates nothing.
+        let most = self.threads(self.tiles.tiles.len() * TILE[0] * TILE[1]);
+        if self.scratch.len() < most {
+            self.scratch.resize_with(most, Scratch::new);
+        }
+        let band = Band { grid, rows: tile_rows, columns, tiles: &mut self.tiles.tiles[tile_range], target };
+        band.share(&mut self.scratch[..threads], work);
+    }
+}
+
+type Work<'a, T> = dyn Fn(Span<'_>, &mut Scratch<T>, &mut Target<'_, T>) + Sync + 'a;
+
+/// A rectangle of awake tiles, at most [`SPAN`] cells wide.
+pub(super) struct Span<'a> {
+    pub(super) columns: Range<usize>,
+    pub(super) rows: Range<usize>,
+    /// Its first tile and those after it, in rows of `tile_stride`.
+    pub(super) tiles: &'a mut [Tile],
+    pub(super) tile_stride: usize,
+}
+
+struct Band<'a, T> {
+    grid: &'a MacGrid,
+    /// Rows and columns of tiles.
+    rows: Range<usize>,
+    columns: usize,
+    tiles: &'a mut [Tile],
+    target: Target<'a, T>,
+}
+
+impl<T: Real> Band<'_, T> {
+    /// Splits the band by awake tiles until each part has one thread's scratch space.
+    fn share(self, scratch: &mut [Scratch<T>], work: &Work<'_, T>) {
+        if scratch.len() == 1 || self.rows.len() < 2 {
+            return self.run(&mut scratch[0], work);
+        }
+        let (threads, mut so_far) = (scratch.len(), 0);
+        let wanted = awake(self.tiles) * (threads / 2) / threads;
+        let below = self.tiles.chunks(self.columns).take_while(|row| {
+            so_far += awake(row);
+            so_far - awake(row) / 2 <= wanted
+        });
+        let count = below.count().clamp(1, self.rows.len() - 1);
+        let (middle, (low_tiles, high_tiles)) = (self.rows.start + count, self.tiles.split_at_mut(count * self.columns));
+        let ((low_target, high_target), (low_scratch, high_scratch)) = (self.target.split(count * TILE[1]), scratch.split_at_mut(threads / 2));
+        let low = Band { rows: self.rows.start..middle, tiles: low_tiles, target: low_target, grid: self.grid, columns: self.columns };
+        let high = Band { rows: middle..self.rows.end, tiles: high_tiles, target: high_target, grid: self.grid, columns: self.columns };
+        join(|| low.share(low_scratch, work), || high.share(high_scratch, work));
+    }
+
+    fn run(mut self, scratch: &mut Scratch<T>, work: &Work<'_, T>) {
+        let (columns, mut row) = (self.columns, 0);
+        while row < self.rows.len() {
+            // Rows of tiles that are awake alike go together, which saves recomputing between them.
+            let pattern = |row: usize| self.tiles[row * columns..][..columns].iter().map(|tile| tile.awake);
+            let end = (row + 1..self.rows.len()).find(|&next| !pattern(next).eq(pattern(row))).unwrap_or(self.rows.len());
+            let rows = cell_rows(self.grid, &(self.rows.start + row..self.rows.start + end));
+            let mut column = 0;
+            while column < columns {
+                let run = self.tiles[row * columns..][column..columns].iter().take_while(|tile| tile.awake).count();
+                let width = run.div_ceil(run.div_ceil(SPAN / TILE[0]).max(1));
+                if width > 0 {
+                    let cells = column * TILE[0]..((column + width) * TILE[0]).min(self.grid.shape()[0]);
+                    let tiles = &mut self.tiles[row * columns + column..];
+                    work(Span { columns: cells, rows: rows.clone(), tiles, tile_stride: columns }, scratch, &mut self.target);
+                }
+                column += width.max(1);
+            }
+            row = end;
+        }
+    }
+}
+
+fn awake(tiles: &[Tile]) -> usize {
+    tiles.iter().filter(|tile| tile.awake).count()
+}
+
+fn cell_rows(grid: &MacGrid, tile_rows: &Range<usize>) -> Range<usize> {
+    let [start, end] = [tile_rows.start, tile_rows.end].map(|row| (grid.rows().start + row * TILE[1]).min(grid.rows().end));
+    start..end
+}
+
+/// `count` whole rows of a plane, from column 0 of row `first`.
+pub(super) fn rows_of<T: Copy>(plane: &mut Plane<T>, first: usize, count: usize) -> &mut [T] {
+    plane.run_mut([0, first as isize], count * plane.stride())
+}
+
+pub(super) fn join(a: impl FnOnce() + Send, b: impl FnOnce() + Send) {
+    #[cfg(feature = "parallel")]
+    rayon::join(a, b);
+    #[cfg(not(feature = "parallel"))]
+    (a(), b());
+}
+
+/// Runs `task` on a thread of the current pool, from which a step can fork without a hand-over.
+pub(crate) fn on_worker<R: Send>(task: impl FnOnce() -> R + Send) -> R {
+    #[cfg(feature = "parallel")]
+    return rayon::join(task, || ()).0;
+    #[cfg(not(feature = "parallel"))]
+    task()
+}

@@ -1,0 +1,78 @@
+//! The running peaks behind the envelopes.
+//!
+//! A step takes in the state that it starts from, which it has in cache anyway and which stands even
+//! if the step fails. Whoever reads the peaks must take in the current state first.
+
+use super::frame::Frame;
+use crate::{
+    error::Result,
+    field::{Field, LEAD, Plane},
+    grid::MacGrid,
+    real::{Real, mean, select},
+    state::Water,
+};
+
+/// The greatest depth, the greatest squared speed, and the time of arrival (infinite until then).
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Peaks<T: Real>(pub(crate) [Field<T>; 3]);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Thresholds<T> {
+    /// The depths above which speed counts, and above which water has arrived.
+    pub(crate) speed_depth: T,
+    pub(crate) arrival_depth: T,
+    /// The time of the state being taken in.
+    pub(crate) time: T,
+}
+
+impl<T: Real> Thresholds<T> {
+    /// Stores only what changes: most peaks do not, and their memory then stays clean.
+    #[inline(always)]
+    fn raise(self, depth: T, [u, v]: [T; 2], [deepest, fastest, arrival]: [&mut T; 3]) {
+        let squared_speed = select(depth > self.speed_depth, u * u + v * v, T::zero());
+        if depth > *deepest {
+            *deepest = depth;
+        }
+        if squared_speed > *fastest {
+            *fastest = squared_speed;
+        }
+        if (depth > self.arrival_depth) & (self.time < *arrival) {
+            *arrival = self.time;
+        }
+    }
+}
+
+impl<T: Real> Peaks<T> {
+    pub(crate) fn new(grid: &MacGrid) -> Result<Self> {
+        Ok(Self([Field::zeros(grid)?, Field::zeros(grid)?, Field::constant(grid, T::infinity())?]))
+    }
+
+    pub(super) fn planes_mut(&mut self) -> [&mut Plane<T>; 3] {
+        self.0.each_mut().map(|field| &mut field.plane)
+    }
+
+    /// One of the three peaks, with `water` taken in.
+    pub(crate) fn including(&self, which: usize, water: &Water<T>, thresholds: Thresholds<T>) -> Field<T> {
+        let mut field = self.0[which].clone();
+        field.update(|[i, j], _| {
+            let mut peaks = self.0.each_ref().map(|field| field.at([i, j]));
+            thresholds.raise(water.depth.at([i, j]), water.velocity.at_centre(i, j).unwrap_or([T::zero(); 2]), peaks.each_mut());
+            peaks[which]
+        });
+        field
+    }
+}
+
+/// Takes in the input's row below the frame's.
+pub(super) fn raise<T: Real>(frame: &Frame<'_, T>, thresholds: Thresholds<T>, mut peaks: [&mut [T]; 3]) {
+    let (depth, u, [south, north]) = (frame.water.depth.0[1], frame.water.velocity[0].0[1], [1, 2].map(|row| frame.water.velocity[1].0[row]));
+    frame.input.instructions.run(&mut peaks, #[inline(always)] move |[deepest, fastest, arrival]| {
+        let width = deepest.len().min(crate::field::SPAN);
+        let (deepest, fastest, arrival) = (&mut deepest[..width], &mut fastest[..width], &mut arrival[..width]);
+        for column in 0..width {
+            let index = LEAD + column;
+            let velocity = [mean(u[index], u[index + 1]), mean(south[index], north[index])];
+            thresholds.raise(depth[index], velocity, [&mut deepest[column], &mut fastest[column], &mut arrival[column]]);
+        }
+    });
+}

@@ -1,0 +1,120 @@
+//! What the sweep needs of the grid and the bed, laid out for it.
+
+use super::{frame::Row, halo};
+use crate::{
+    error::{Result, allocate},
+    field::{Field, HALO, LEAD, Plane, WINDOW},
+    grid::{Axis, MacGrid, joins},
+    link::Link,
+    operators::{shore::step_share, site::Metric},
+    real::Real,
+};
+
+/// A step share of 1 in fixed point. Two bytes a face keep the sweep's memory traffic low.
+const WHOLE_STEP: f64 = 16384.0;
+const CLOSED: i16 = -1;
+
+pub(crate) struct Terrain<T> {
+    pub(crate) grid: MacGrid,
+    /// The grid's flags, with a halo.
+    pub(crate) flags: Plane<u8>,
+    /// For each face, the share of the bed's rise that is a step, or a negative value if it is closed.
+    pub(super) steps: [Plane<i16>; 2],
+    columns: [Vec<T>; 5],
+    rows: Vec<Metric<T>>,
+    /// The x of each column's west face and of its centre, laid out like `columns`.
+    positions: [Vec<f64>; 2],
+}
+
+impl<T: Real> Terrain<T> {
+    /// A terrain whose faces are all closed until [`survey`](Self::survey) is called.
+    pub(crate) fn new(grid: &MacGrid) -> Result<Self> {
+        let (shape, rows) = (grid.shape(), grid.rows());
+        let column = || allocate(shape[0].checked_add(WINDOW), T::zero(), shape);
+        let mut columns = [column()?, column()?, column()?, column()?, column()?];
+        for index in 0..shape[0] + WINDOW {
+            let Metric { width, inverse_width, inverse_distance, shares } = Metric::new(grid.spacing(Axis::X), index as isize - LEAD as isize);
+            for (column, value) in columns.iter_mut().zip([width, inverse_width, inverse_distance, shares[0], shares[1]]) {
+                column[index] = value;
+            }
+        }
+        let positions = [0, 1].map(|k| (0..shape[0] + WINDOW).map(|index| position(grid, Axis::X, index as isize - LEAD as isize)[k]).collect());
+        let mut flags = Plane::new(grid, 0)?;
+        for place in rows.clone().flat_map(|j| (0..shape[0]).map(move |i| [i as isize, j as isize])) {
+            flags.set(place, grid.flags(place));
+        }
+        let rows = (rows.start as isize - HALO as isize..(rows.end + HALO) as isize).map(|j| Metric::new(grid.spacing(Axis::Y), j)).collect();
+        Ok(Self { grid: grid.clone(), flags, steps: [Plane::new(grid, CLOSED)?, Plane::new(grid, CLOSED)?], columns, rows, positions })
+    }
+
+    /// Fills the bed's halo, and finds the open faces and the steps in the bed.
+    pub(crate) fn survey(&mut self, bed: &mut Field<T>, link: &dyn Link) {
+        let Self { grid, flags, steps, .. } = self;
+        halo::refresh(grid, [&mut *flags], link);
+        halo::refresh(grid, [&mut bed.plane], link);
+        for (axis, steps) in Axis::BOTH.into_iter().zip(steps.iter_mut()) {
+            let (spacing, [di, dj]) = (grid.spacing(axis), axis.orient(1, 0));
+            let slope = |[i, j]: [isize; 2]| {
+                joins(axis, flags.at([i - di, j - dj]), flags.at([i, j]))
+                    .then(|| (bed.plane.at([i, j]) - bed.plane.at([i - di, j - dj])).as_f64() / spacing.distance([i, j][axis as usize]))
+            };
+            for j in grid.rows().start as isize..grid.rows().end as isize {
+                for i in 0..grid.shape()[0] as isize {
+                    let step = slope([i, j]).map_or(CLOSED, |here| {
+                        if here == 0.0 {
+                            return 0;
+                        }
+                        let slopes = [slope([i - di, j - dj]).unwrap_or(0.0), here, slope([i + di, j + dj]).unwrap_or(0.0)];
+                        (step_share(slopes, spacing.shares([i, j][axis as usize])) * WHOLE_STEP).round() as i16
+                    });
+                    steps.set([i, j], step);
+                }
+            }
+        }
+        halo::refresh(grid, steps.each_mut(), link);
+    }
+
+    #[inline(always)]
+    pub(super) fn step_share(stored: i16) -> T {
+        T::of(f64::from(stored)) * T::of(WHOLE_STEP.recip())
+    }
+
+    /// The share of the bed's rise that is a step, unless the face is closed.
+    pub(crate) fn step_at(&self, axis: Axis, face: [isize; 2]) -> Option<T> {
+        Some(self.steps[axis as usize].at(face)).filter(|&stored| stored >= 0).map(Self::step_share)
+    }
+
+    /// The number of cells held.
+    pub(crate) fn cells(&self) -> usize {
+        self.grid.shape()[0] * self.grid.rows().len()
+    }
+
+    /// One over the least width of a cell, in x and in y.
+    pub(crate) fn finest(&self) -> [T; 2] {
+        Axis::BOTH.map(|axis| self.grid.spacing(axis)).map(|spacing| T::of(spacing.uniform.unwrap_or_else(|| spacing.widths().fold(f64::INFINITY, f64::min)).recip()))
+    }
+
+    pub(super) fn column_metrics(&self, i: usize) -> [&Row<T>; 5] {
+        self.columns.each_ref().map(|column| window(column, i))
+    }
+
+    /// The x of the faces normal to `axis` in the window at column `i`, and their y in row `j`.
+    pub(super) fn face_positions(&self, axis: Axis, i: usize, j: isize) -> (&Row<f64>, f64) {
+        (window(&self.positions[axis as usize], i), position(&self.grid, Axis::Y, j)[axis.other() as usize])
+    }
+
+    pub(super) fn row_metric(&self, j: isize) -> Metric<T> {
+        self.rows[(j + HALO as isize) as usize - self.grid.rows().start]
+    }
+}
+
+fn window<V>(columns: &[V], i: usize) -> &Row<V> {
+    columns[i..].first_chunk().expect("a window of padding follows the last column")
+}
+
+/// The coordinates of a cell's low face and of its centre; beyond a side, those of the nearest cell.
+fn position(grid: &MacGrid, axis: Axis, index: isize) -> [f64; 2] {
+    let spacing = grid.spacing(axis);
+    let cell = spacing.wrap(index).unwrap_or((index.max(0) as usize).min(spacing.cells() - 1));
+    [spacing.edges[cell], spacing.centre(cell)]
+}
