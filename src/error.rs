@@ -135,11 +135,7 @@ impl Expect {
             Self::NonNegative => (value >= 0.0, "finite and not negative"),
             Self::Positive => (value > 0.0, "finite and positive"),
         };
-        if holds && value.is_finite() {
-            Ok(value)
-        } else {
-            Err(Error::InvalidValue { what, value, place, expected })
-        }
+        if holds && value.is_finite() { Ok(value) } else { Err(Error::InvalidValue { what, value, place, expected }) }
     }
 }
 

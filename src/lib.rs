@@ -8,13 +8,16 @@ pub mod forcing;
 mod grid;
 #[cfg(feature = "io")]
 pub mod io;
+#[allow(dead_code)]
 mod link;
 pub mod observe;
 pub mod operators;
 mod real;
 mod scheme;
 mod state;
+#[allow(dead_code)]
 mod stepper;
+#[allow(dead_code)]
 mod sweep;
 
 pub use error::{Error, Place, Result};

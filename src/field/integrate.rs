@@ -8,7 +8,8 @@ use crate::{
 };
 
 /// Three-point Gauss-Legendre nodes and weights on an interval of length 1 about 0.
-const GAUSS: [(f64, f64); 3] = [(-0.387_298_334_620_741_7, 5.0 / 18.0), (0.0, 8.0 / 18.0), (0.387_298_334_620_741_7, 5.0 / 18.0)];
+const GAUSS: [(f64, f64); 3] =
+    [(-0.387_298_334_620_741_7, 5.0 / 18.0), (0.0, 8.0 / 18.0), (0.387_298_334_620_741_7, 5.0 / 18.0)];
 
 /// ∫ function over a rectangle; exact up to degree 5 in each variable.
 fn quadrature<T: Real>(centre: [f64; 2], size: [f64; 2], function: &mut impl FnMut(f64, f64) -> T) -> T {

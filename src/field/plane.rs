@@ -77,7 +77,9 @@ impl<V: Copy> Plane<V> {
     /// The window of row `j` whose span starts at column `i`.
     #[inline(always)]
     pub(crate) fn window(&self, i: usize, j: isize) -> &[V; WINDOW] {
-        self.values[self.index([i as isize - LEAD as isize, j])..].first_chunk().expect("a plane ends in a window of padding")
+        self.values[self.index([i as isize - LEAD as isize, j])..]
+            .first_chunk()
+            .expect("a plane ends in a window of padding")
     }
 
     /// Copies row `from`, with its halo, over row `to`.

@@ -103,11 +103,18 @@ impl Boundary {
         }
         let Some([from, to]) = self.between else { return Ok(0..along.cells()) };
         if from.partial_cmp(&to) != Some(std::cmp::Ordering::Less) {
-            return Err(Error::InvalidValue { what: "the end of the stretch", value: to, place: Place::Argument, expected: "greater than its start" });
+            return Err(Error::InvalidValue {
+                what: "the end of the stretch",
+                value: to,
+                place: Place::Argument,
+                expected: "greater than its start",
+            });
         }
         let (faces, middle) = (along.centres_within(from, to), 0.5 * (from + to));
-        let [x, y] = axis.orient(grid.edges(axis)[if self.side.is_high() { grid.spacing(axis).cells() } else { 0 }], middle);
-        let nearest = along.locate(middle).map(|face| face..face + 1).ok_or(Error::Outside { place: Place::Point { x, y } });
+        let [x, y] =
+            axis.orient(grid.edges(axis)[if self.side.is_high() { grid.spacing(axis).cells() } else { 0 }], middle);
+        let nearest =
+            along.locate(middle).map(|face| face..face + 1).ok_or(Error::Outside { place: Place::Point { x, y } });
         if faces.is_empty() { nearest } else { Ok(faces) }
     }
 }
@@ -129,7 +136,9 @@ impl Condition {
         match self {
             Self::Discharge(_, Some(depth)) => depth.check("the inflow's depth", Expect::NonNegative),
             Self::NormalDepth(slope) => Expect::Positive.check("the slope", *slope).map(drop),
-            Self::Rating(points) if points.len() < 2 => Err(Error::Length { what: "the rating curve", found: points.len(), expected: 2 }),
+            Self::Rating(points) if points.len() < 2 => {
+                Err(Error::Length { what: "the rating curve", found: points.len(), expected: 2 })
+            }
             Self::Rating(points) => {
                 check_increasing("the rating curve's level", points.iter().map(|point| point[0]))?;
                 Expect::NonNegative.check_at("the rating curve's discharge", points[0][1], Place::Index(0))?;

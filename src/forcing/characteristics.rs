@@ -90,7 +90,8 @@ impl<T: Real> Edge<T> {
         let (celerity, inner_celerity) = (root(gravity * depth), root(gravity * inside.depth));
         if depth > inside.depth {
             // A bore joins the two, and is swept out if it cannot run upstream.
-            let jump = (depth - inside.depth) * root(gravity * mean(depth, inside.depth) / max(depth * inside.depth, T::of(1e-30)));
+            let jump = (depth - inside.depth)
+                * root(gravity * mean(depth, inside.depth) / max(depth * inside.depth, T::of(1e-30)));
             let crossing = Crossing { depth, velocity: max(inside.velocity - jump, -celerity) };
             if crossing.flux() > inside.flux() && inside.velocity > T::zero() { inside } else { crossing }
         } else if inside.is_supercritical(gravity) {
@@ -110,7 +111,9 @@ impl<T: Real> Edge<T> {
     pub(crate) fn inflow(&self, inflow: T, jet: Option<T>, gravity: T) -> Crossing<T> {
         let subcritical = max(self.depths[0], critical_depth(inflow, gravity));
         let thrust = |depth: T| inflow * inflow / depth + T::of(0.5) * gravity * depth * depth;
-        let jet = jet.filter(|&jet| jet > T::zero() && jet < critical_depth(inflow, gravity) && thrust(jet) >= thrust(subcritical));
+        let jet = jet.filter(|&jet| {
+            jet > T::zero() && jet < critical_depth(inflow, gravity) && thrust(jet) >= thrust(subcritical)
+        });
         Crossing::carrying(-inflow, jet.unwrap_or(subcritical))
     }
 

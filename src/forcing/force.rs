@@ -125,7 +125,8 @@ impl<T: Real> Rotation<T> {
     /// does no work on the grid as a whole.
     #[inline(always)]
     pub(crate) fn change(self, axis: Axis, velocity: T, transverse: [T; 2], masses: [T; 2]) -> T {
-        let across = (masses[0] * transverse[0] + masses[1] * transverse[1]) / max(masses[0] + masses[1], T::min_positive_value().sqrt());
+        let across = (masses[0] * transverse[0] + masses[1] * transverse[1])
+            / max(masses[0] + masses[1], T::min_positive_value().sqrt());
         axis.orient(self.turn, -self.turn)[0] * across - self.shrink * velocity
     }
 }

@@ -44,7 +44,9 @@ impl<T: Real> Friction<T> {
         let coefficient = match self.law {
             Law::Manning => self.roughness.prepare(grid, "Manning's n", Expect::NonNegative, |n| gravity * n * n),
             Law::Chezy => self.roughness.prepare(grid, "Chézy's C", Expect::Positive, |c| gravity / (c * c)),
-            Law::DarcyWeisbach => self.roughness.prepare(grid, "the Darcy-Weisbach factor", Expect::NonNegative, |f| f / T::of(8.0)),
+            Law::DarcyWeisbach => {
+                self.roughness.prepare(grid, "the Darcy-Weisbach factor", Expect::NonNegative, |f| f / T::of(8.0))
+            }
         }?;
         Ok(Drag { coefficient, manning: self.law == Law::Manning })
     }

@@ -31,7 +31,13 @@ impl<T: Real> From<Field<T>> for Map<T> {
 
 impl<T: Real> Map<T> {
     /// Checks the values, and lays out `convert` of them for the sweep.
-    pub(crate) fn prepare(self, grid: &MacGrid, what: &'static str, expect: Expect, convert: impl Fn(T) -> T) -> Result<Coefficient<T>> {
+    pub(crate) fn prepare(
+        self,
+        grid: &MacGrid,
+        what: &'static str,
+        expect: Expect,
+        convert: impl Fn(T) -> T,
+    ) -> Result<Coefficient<T>> {
         match self.0 {
             Values::Uniform(value) => {
                 expect.check(what, value.as_f64())?;

@@ -21,7 +21,7 @@ pub use friction::Friction;
 pub(crate) use friction::{Drag, brake};
 pub(crate) use map::Coefficient;
 pub use map::Map;
-pub use rain::{Infiltration, Rain};
 pub(crate) use rain::infiltration_capacity;
+pub use rain::{Infiltration, Rain};
 pub use series::Series;
 pub use source::{Region, Source};

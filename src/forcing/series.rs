@@ -113,7 +113,9 @@ impl Series {
             _ => [(first, last); 2],
         };
         let values = parts.into_iter().flat_map(|(from, to)| self.pieces(from, to)).flat_map(|(_, a, b)| [a, b]);
-        values.fold((f64::INFINITY, f64::NEG_INFINITY), |(least, greatest), value| (least.min(value), greatest.max(value)))
+        values.fold((f64::INFINITY, f64::NEG_INFINITY), |(least, greatest), value| {
+            (least.min(value), greatest.max(value))
+        })
     }
 
     /// The time of the first point that is clearly after `time`, or infinity.
@@ -126,7 +128,10 @@ impl Series {
 
     pub(crate) fn check(&self, what: &'static str, expect: Expect) -> Result<()> {
         let place = |index| if self.points.len() > 1 { Place::Index(index) } else { Place::Argument };
-        self.points.iter().enumerate().try_for_each(|(index, point)| expect.check_at(what, point.1, place(index)).map(drop))
+        self.points
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, point)| expect.check_at(what, point.1, place(index)).map(drop))
     }
 
     pub(crate) fn check_covers(&self, from: f64, to: f64) -> Result<()> {

@@ -49,7 +49,9 @@ impl Region {
     fn middle(&self) -> [f64; 2] {
         match &self.0 {
             Shape::Circle(centre, _) => *centre,
-            Shape::Polygon(corners) => [0, 1].map(|k| corners.iter().map(|corner| corner[k]).sum::<f64>() / corners.len() as f64),
+            Shape::Polygon(corners) => {
+                [0, 1].map(|k| corners.iter().map(|corner| corner[k]).sum::<f64>() / corners.len() as f64)
+            }
         }
     }
 
@@ -66,14 +68,21 @@ impl Region {
             }
             Shape::Polygon(corners) => {
                 for (index, corner) in corners.iter().enumerate() {
-                    corner.iter().try_for_each(|&value| Expect::Finite.check_at("a corner", value, Place::Index(index)).map(drop))?;
+                    corner.iter().try_for_each(|&value| {
+                        Expect::Finite.check_at("a corner", value, Place::Index(index)).map(drop)
+                    })?;
                 }
             }
         }
         let mut runs = Vec::new();
         for j in 0..rows.cells() {
             let spans = self.crossings(rows.centre(j));
-            runs.extend(spans.chunks_exact(2).map(|ends| (j, columns.centres_within(ends[0], ends[1]))).filter(|run| !run.1.is_empty()));
+            runs.extend(
+                spans
+                    .chunks_exact(2)
+                    .map(|ends| (j, columns.centres_within(ends[0], ends[1])))
+                    .filter(|run| !run.1.is_empty()),
+            );
         }
         if runs.is_empty() { middle.map(|(i, j)| vec![(j, i..i + 1)]) } else { Ok(runs) }
     }
@@ -86,8 +95,10 @@ impl Region {
                 if half >= 0.0 { vec![centre[0] - half, (centre[0] + half).next_up()] } else { Vec::new() }
             }
             Shape::Polygon(corners) => {
-                let sides = corners.iter().zip(corners.iter().cycle().skip(1)).filter(|(a, b)| (a[1] <= y) != (b[1] <= y));
-                let mut crossings: Vec<f64> = sides.map(|(a, b)| a[0] + (b[0] - a[0]) * (y - a[1]) / (b[1] - a[1])).collect();
+                let sides =
+                    corners.iter().zip(corners.iter().cycle().skip(1)).filter(|(a, b)| (a[1] <= y) != (b[1] <= y));
+                let mut crossings: Vec<f64> =
+                    sides.map(|(a, b)| a[0] + (b[0] - a[0]) * (y - a[1]) / (b[1] - a[1])).collect();
                 crossings.sort_by(f64::total_cmp);
                 crossings
             }

@@ -45,7 +45,8 @@ impl Condition {
                     // A wave that runs into undisturbed water keeps its u + 2c. Onto dry ground it is critical.
                     let (depth, still) = (under(level, port), port.outside);
                     let (celerity, still_celerity) = (root(gravity * depth), root(gravity * still.depth));
-                    let velocity = max(still.velocity - T::of(2.0) * (celerity - still_celerity), min(still.velocity, -celerity));
+                    let velocity =
+                        max(still.velocity - T::of(2.0) * (celerity - still_celerity), min(still.velocity, -celerity));
                     port.edge.open(Crossing { depth, velocity }, lead, gravity)
                 });
             }
@@ -69,7 +70,10 @@ impl Condition {
             }
         }
         // A film below the dry depth is at rest everywhere, so it does not leave either.
-        for port in ports.iter_mut().filter(|port| port.crossing.velocity > T::zero() && port.edge.depths[0] <= moment.dry_depth) {
+        for port in ports
+            .iter_mut()
+            .filter(|port| port.crossing.velocity > T::zero() && port.edge.depths[0] <= moment.dry_depth)
+        {
             port.crossing = Crossing::none();
         }
     }
@@ -99,7 +103,11 @@ fn lowest<T: Real>(ports: &[Port<T>]) -> &Port<T> {
 /// The level weighted by depth, so that films on the banks do not count.
 fn mean_level<T: Real>(ports: &[Port<T>]) -> T {
     let (area, bottom) = (sum(ports, |port| port.edge.depths[0]), lowest(ports).edge.beds[0]);
-    if area > T::zero() { bottom + sum(ports, |port| port.edge.depths[0] * (port.edge.level() - bottom)) / area } else { bottom }
+    if area > T::zero() {
+        bottom + sum(ports, |port| port.edge.depths[0] * (port.edge.level() - bottom)) / area
+    } else {
+        bottom
+    }
 }
 
 /// The discharge per unit length of uniform flow at `depth`, for g S = 1 and a friction
@@ -111,7 +119,9 @@ fn conveyance<T: Real>(depth: T, drag: T, manning: bool) -> T {
 /// Conveyance as a weight: with each face's own roughness, unless some face has none.
 fn weight<T: Real>(ports: &[Port<T>], moment: Moment<T>) -> impl Fn(&Port<T>, T) -> T + use<T> {
     let rough = ports.iter().all(|port| port.edge.drag > T::zero());
-    move |port, depth| if rough { conveyance(depth, port.edge.drag, moment.manning) } else { conveyance(depth, T::one(), true) }
+    move |port, depth| {
+        if rough { conveyance(depth, port.edge.drag, moment.manning) } else { conveyance(depth, T::one(), true) }
+    }
 }
 
 /// Shares an inflow by the conveyance under one level for the whole stretch. Each face's own depth
@@ -126,7 +136,8 @@ fn feed<T: Real>(ports: &mut [Port<T>], inflow: T, jet: Option<T>, moment: Momen
         // Newton's method from above on a convex function, to the stage of critical flow.
         stage = critical_depth(inflow / deepest.length, gravity);
         for _ in 0..50 {
-            let change = (critical_flow(stage) - inflow) / sum(ports, |port| T::of(1.5) * root(gravity * under(stage, port)));
+            let change =
+                (critical_flow(stage) - inflow) / sum(ports, |port| T::of(1.5) * root(gravity * under(stage, port)));
             if change <= T::of(1e-6) * stage {
                 break;
             }
@@ -160,7 +171,8 @@ fn normal_flow<T: Real>(edge: &Edge<T>, slope: T, moment: Moment<T>) -> Crossing
 /// The other coordinate of a rating curve where coordinate `known` (0 level, 1 discharge) is `value`.
 fn on_curve<T: Real>(points: &[[f64; 2]], bottom: T, known: usize, value: T) -> T {
     let above = points.partition_point(|point| T::of(point[known]) <= value).min(points.len() - 1);
-    let (low, high) = (above.checked_sub(1).map_or([bottom, T::zero()], |below| points[below].map(T::of)), points[above].map(T::of));
+    let (low, high) =
+        (above.checked_sub(1).map_or([bottom, T::zero()], |below| points[below].map(T::of)), points[above].map(T::of));
     if value <= low[known] {
         return low[1 - known];
     }

@@ -87,8 +87,10 @@ pub(crate) struct Spacing {
 impl Spacing {
     pub(super) fn uniform(axis: Axis, shape: [usize; 2], extent: Range<f64>) -> Result<Self> {
         let cells = shape[axis as usize];
-        Expect::Positive.check(["the number of cells in x", "the number of cells in y"][axis as usize], cells as f64)?;
-        let length = Expect::Positive.check(["the extent in x", "the extent in y"][axis as usize], extent.end - extent.start)?;
+        Expect::Positive
+            .check(["the number of cells in x", "the number of cells in y"][axis as usize], cells as f64)?;
+        let length =
+            Expect::Positive.check(["the extent in x", "the extent in y"][axis as usize], extent.end - extent.start)?;
         let mut edges = allocate(cells.checked_add(1), extent.end, shape)?;
         for (index, edge) in edges[..cells].iter_mut().enumerate() {
             *edge = extent.start + length * index as f64 / cells as f64;
@@ -97,7 +99,8 @@ impl Spacing {
     }
 
     pub(super) fn from_edges(axis: Axis, edges: Vec<f64>) -> Result<Self> {
-        let (list, entry) = [("the list of x edges", "the x edge"), ("the list of y edges", "the y edge")][axis as usize];
+        let (list, entry) =
+            [("the list of x edges", "the x edge"), ("the list of y edges", "the y edge")][axis as usize];
         if edges.len() < 2 {
             return Err(Error::Length { what: list, found: edges.len(), expected: 2 });
         }

@@ -167,7 +167,8 @@ impl MacGrid {
     /// If the point is outside the grid or in a solid cell.
     pub fn locate(&self, x: f64, y: f64) -> Result<[usize; 2]> {
         let place = Place::Point { x, y };
-        let (i, j) = self.spacing(Axis::X).locate(x).zip(self.spacing(Axis::Y).locate(y)).ok_or(Error::Outside { place })?;
+        let (i, j) =
+            self.spacing(Axis::X).locate(x).zip(self.spacing(Axis::Y).locate(y)).ok_or(Error::Outside { place })?;
         if self.flags([i as isize, j as isize]) & FLUID == 0 { Err(Error::Solid { place }) } else { Ok([i, j]) }
     }
 
@@ -226,7 +227,10 @@ impl MacGrid {
         } else {
             let index = self.0.flags.iter().zip(&other.0.flags).position(|(a, b)| a != b).unwrap_or(0);
             let nx = self.shape()[0];
-            format!("the solid cells or walls differ at {}", Place::Cell { i: index % nx, j: self.0.rows.start + index / nx })
+            format!(
+                "the solid cells or walls differ at {}",
+                Place::Cell { i: index % nx, j: self.0.rows.start + index / nx }
+            )
         };
         Err(Error::GridMismatch { what, difference })
     }

@@ -48,7 +48,8 @@ impl MacGrid {
         let shift = [sliver(Axis::X), sliver(Axis::Y) / std::f64::consts::PI];
         let mut faces = Vec::new();
         for (ends, axis) in points.windows(2).flat_map(|ends| Axis::BOTH.map(|axis| (ends, axis))) {
-            let [[a, a_across], [b, b_across]] = [ends[0], ends[1]].map(|[x, y]| axis.orient(x + shift[0], y + shift[1]));
+            let [[a, a_across], [b, b_across]] =
+                [ends[0], ends[1]].map(|[x, y]| axis.orient(x + shift[0], y + shift[1]));
             let (along, across) = (self.spacing(axis), self.spacing(axis.other()));
             let sign = (b_across - a_across).signum() * [1.0, -1.0][axis as usize];
             for row in across.centres_within(a_across.min(b_across), a_across.max(b_across)) {

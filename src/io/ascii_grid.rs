@@ -30,13 +30,7 @@ struct Words {
 impl Words {
     fn open(path: &Path) -> Result<Self> {
         let bytes = text::open(path)?.bytes();
-        let mut words = Self {
-            bytes,
-            word: Vec::new(),
-            line: 1,
-            next_line: 1,
-            previous_byte: 0,
-        };
+        let mut words = Self { bytes, word: Vec::new(), line: 1, next_line: 1, previous_byte: 0 };
         words.advance()?;
         Ok(words)
     }
@@ -53,9 +47,7 @@ impl Words {
                 self.word.push(byte);
                 if self.word.len() > MAX_WORD_BYTES {
                     let expected = "a key or a number, set off by spaces";
-                    return Err(
-                        ErrorKind::value("a word", self.text(), expected).on_line(self.line)
-                    );
+                    return Err(ErrorKind::value("a word", self.text(), expected).on_line(self.line));
                 }
             } else if !self.word.is_empty() {
                 break;
@@ -89,16 +81,10 @@ impl Words {
         let text = self.text();
         let spells_nan = || {
             let letters = text.trim_start_matches('-').to_ascii_lowercase();
-            ["na", "null", "nan(ind)", "1.#qnan", "1.#ind"]
-                .contains(&&*letters)
-                .then_some(f64::NAN)
+            ["na", "null", "nan(ind)", "1.#qnan", "1.#ind"].contains(&&*letters).then_some(f64::NAN)
         };
         // Grids are written by programs, which never group thousands: a comma is a decimal mark.
-        let value = text
-            .parse()
-            .ok()
-            .or_else(|| number::parse_plain(&text.replace(',', ".")))
-            .or_else(spells_nan);
+        let value = text.parse().ok().or_else(|| number::parse_plain(&text.replace(',', "."))).or_else(spells_nan);
         value.ok_or_else(|| ErrorKind::value(name, &text, "a number").on_line(self.line))
     }
 }
@@ -116,21 +102,13 @@ impl Header {
         }
         while let Some(key) = words.key() {
             words.advance()?;
-            if header
-                .insert(key, (words.number(key)?, words.line))
-                .is_some()
-            {
-                return Err(
-                    ErrorKind::ambiguous(key, "the header gives it twice").on_line(words.line)
-                );
+            if header.insert(key, (words.number(key)?, words.line)).is_some() {
+                return Err(ErrorKind::ambiguous(key, "the header gives it twice").on_line(words.line));
             }
             words.advance()?;
         }
         if header.is_empty() {
-            return Err(ErrorKind::missing(
-                "GeoTIFF signature or ESRI ASCII header (ncols, nrows, …)",
-            )
-            .into());
+            return Err(ErrorKind::missing("GeoTIFF signature or ESRI ASCII header (ncols, nrows, …)").into());
         }
         if !words.word.is_empty() {
             words.number("the word after the header's known keys")?;
@@ -142,9 +120,7 @@ impl Header {
         match self.0.get(key) {
             None => Err(ErrorKind::missing(format!("`{key}` in the header")).into()),
             Some(&(value, _)) if value >= 1.0 && value.fract() == 0.0 => Ok(value as usize),
-            Some(&(value, line)) => {
-                Err(ErrorKind::value(key, value, "a positive whole number").on_line(line))
-            }
+            Some(&(value, line)) => Err(ErrorKind::value(key, value, "a positive whole number").on_line(line)),
         }
     }
 
@@ -153,34 +129,21 @@ impl Header {
         match (self.0.get(first), self.0.get(second)) {
             (Some(&(value, _)), None) => Ok((value, false)),
             (None, Some(&(value, _))) => Ok((value, true)),
-            (None, None) => {
-                Err(ErrorKind::missing(format!("`{first}` or `{second}` in the header")).into())
+            (None, None) => Err(ErrorKind::missing(format!("`{first}` or `{second}` in the header")).into()),
+            (Some(_), Some(&(_, line))) => {
+                Err(ErrorKind::ambiguous(second, format!("the header also gives `{first}`; keep one")).on_line(line))
             }
-            (Some(_), Some(&(_, line))) => Err(ErrorKind::ambiguous(
-                second,
-                format!("the header also gives `{first}`; keep one"),
-            )
-            .on_line(line)),
         }
     }
 
     fn georeference(&self) -> Result<Georeference> {
         let size = [self.count("ncols")?, self.count("nrows")?];
-        let (dx, dy) = (
-            self.either("cellsize", "dx")?.0,
-            self.either("cellsize", "dy")?.0,
-        );
+        let (dx, dy) = (self.either("cellsize", "dx")?.0, self.either("cellsize", "dy")?.0);
         let edge = |(value, is_centre), spacing: f64| {
-            if is_centre {
-                value - spacing / 2.0
-            } else {
-                value
-            }
+            if is_centre { value - spacing / 2.0 } else { value }
         };
-        let corner = [
-            edge(self.either("xllcorner", "xllcenter")?, dx),
-            edge(self.either("yllcorner", "yllcenter")?, dy),
-        ];
+        let corner =
+            [edge(self.either("xllcorner", "xllcenter")?, dx), edge(self.either("yllcorner", "yllcenter")?, dy)];
         Georeference::new(size, corner, [dx, dy])
     }
 }
@@ -200,17 +163,8 @@ impl Reader {
         let mut words = Words::open(path)?;
         let header = Header::read(&mut words)?;
         let grid = header.georeference()?;
-        let nodata = header
-            .0
-            .get("nodata_value")
-            .map_or(f64::NAN, |&(value, _)| value);
-        let mut reader = Self {
-            words,
-            nx: grid.nx(),
-            ny: grid.ny(),
-            nodata,
-            values_passed: 0,
-        };
+        let nodata = header.0.get("nodata_value").map_or(f64::NAN, |&(value, _)| value);
+        let mut reader = Self { words, nx: grid.nx(), ny: grid.ny(), nodata, values_passed: 0 };
         // A file with fewer bytes than cells is cut short: say so before allocating for them.
         if fs::metadata(path)?.len() < (grid.nx() * grid.ny()) as u64 {
             reader.check_total()?;
@@ -219,12 +173,7 @@ impl Reader {
     }
 
     /// Fills the empty `values` with the rows `j`, from the south.
-    pub(super) fn read_rows(
-        &mut self,
-        path: &Path,
-        rows: Range<usize>,
-        values: &mut Vec<f64>,
-    ) -> Result<()> {
+    pub(super) fn read_rows(&mut self, path: &Path, rows: Range<usize>, values: &mut Vec<f64>) -> Result<()> {
         let wanted = (self.ny - rows.end) * self.nx..(self.ny - rows.start) * self.nx;
         if self.values_passed > wanted.start {
             let (reopened, _) = Self::open(path)?;
@@ -247,8 +196,7 @@ impl Reader {
         match self.words.number("a cell")? {
             value if is_nodata(value, self.nodata) => Ok(f64::NAN),
             value if value.is_infinite() => {
-                Err(ErrorKind::value("a cell", self.words.text(), "finite")
-                    .on_line(self.words.line))
+                Err(ErrorKind::value("a cell", self.words.text(), "finite").on_line(self.words.line))
             }
             value => Ok(value),
         }
@@ -278,23 +226,14 @@ impl Writer {
     pub(super) fn create(path: &Path, grid: &Georeference, nodata: f64) -> Result<Self> {
         let mut file = AtomicFile::create(path)?;
         let [x, y] = grid.corner();
-        writeln!(
-            file,
-            "ncols {}\nnrows {}\nxllcorner {x}\nyllcorner {y}",
-            grid.nx(),
-            grid.ny()
-        )?;
+        writeln!(file, "ncols {}\nnrows {}\nxllcorner {x}\nyllcorner {y}", grid.nx(), grid.ny())?;
         if grid.dx() == grid.dy() {
             writeln!(file, "cellsize {}", grid.dx())?;
         } else {
             writeln!(file, "dx {}\ndy {}", grid.dx(), grid.dy())?;
         }
         writeln!(file, "NODATA_value {nodata}")?;
-        let prj = grid
-            .crs
-            .as_ref()
-            .and_then(|crs| crs.prj())
-            .map(str::to_owned);
+        let prj = grid.crs.as_ref().and_then(|crs| crs.prj()).map(str::to_owned);
         Ok(Self { file, nodata, prj })
     }
 

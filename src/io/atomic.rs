@@ -28,11 +28,7 @@ impl AtomicFile {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
                 file => {
                     let file = BufWriter::new(with_file(path, || Ok(file?))?);
-                    return Ok(Self {
-                        file,
-                        temporary,
-                        destination: path.to_owned(),
-                    });
+                    return Ok(Self { file, temporary, destination: path.to_owned() });
                 }
             }
         }

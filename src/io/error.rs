@@ -133,22 +133,11 @@ impl Error {
 
 impl ErrorKind {
     pub(crate) fn on_line(self, line: usize) -> Error {
-        Error {
-            line: Some(line),
-            ..self.into()
-        }
+        Error { line: Some(line), ..self.into() }
     }
 
-    pub(crate) fn value(
-        name: impl Into<String>,
-        value: impl fmt::Display,
-        expected: impl Into<String>,
-    ) -> Self {
-        Self::Value {
-            name: name.into(),
-            value: excerpt(&value.to_string()),
-            expected: expected.into(),
-        }
+    pub(crate) fn value(name: impl Into<String>, value: impl fmt::Display, expected: impl Into<String>) -> Self {
+        Self::Value { name: name.into(), value: excerpt(&value.to_string()), expected: expected.into() }
     }
 
     pub(crate) fn missing(what: impl Into<String>) -> Self {
@@ -156,33 +145,15 @@ impl ErrorKind {
     }
 
     pub(crate) fn ambiguous(value: &str, advice: impl Into<String>) -> Self {
-        Self::Ambiguous {
-            value: excerpt(value),
-            advice: advice.into(),
-        }
+        Self::Ambiguous { value: excerpt(value), advice: advice.into() }
     }
 
     pub(crate) fn unsupported(what: impl Into<String>, advice: &'static str) -> Self {
-        Self::Unsupported {
-            what: what.into(),
-            advice,
-        }
+        Self::Unsupported { what: what.into(), advice }
     }
 
-    pub(crate) fn check_count(
-        what: &'static str,
-        expected: usize,
-        found: usize,
-    ) -> Result<(), Self> {
-        if expected == found {
-            Ok(())
-        } else {
-            Err(Self::Count {
-                what,
-                expected,
-                found,
-            })
-        }
+    pub(crate) fn check_count(what: &'static str, expected: usize, found: usize) -> Result<(), Self> {
+        if expected == found { Ok(()) } else { Err(Self::Count { what, expected, found }) }
     }
 }
 
@@ -191,20 +162,12 @@ fn excerpt(text: &str) -> String {
     const LENGTH: usize = 60;
     let printable = |c: char| if c.is_control() { '\u{fffd}' } else { c };
     let ellipsis = text.chars().nth(LENGTH).map(|_| '…');
-    text.chars()
-        .take(LENGTH)
-        .map(printable)
-        .chain(ellipsis)
-        .collect()
+    text.chars().take(LENGTH).map(printable).chain(ellipsis).collect()
 }
 
 impl From<ErrorKind> for Error {
     fn from(kind: ErrorKind) -> Self {
-        Self {
-            path: None,
-            line: None,
-            kind: Box::new(kind),
-        }
+        Self { path: None, line: None, kind: Box::new(kind) }
     }
 }
 

@@ -41,24 +41,11 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub(super) fn new(
-        grid: &Georeference,
-        starts: impl Iterator<Item = u64>,
-        encode: fn(f32) -> [u8; 4],
-    ) -> Self {
-        Self {
-            nx: grid.nx(),
-            arrays: starts.map(|start| (start, RowCursor::new(grid))).collect(),
-            encode,
-        }
+    pub(super) fn new(grid: &Georeference, starts: impl Iterator<Item = u64>, encode: fn(f32) -> [u8; 4]) -> Self {
+        Self { nx: grid.nx(), arrays: starts.map(|start| (start, RowCursor::new(grid))).collect(), encode }
     }
 
-    pub(super) fn write_rows(
-        &mut self,
-        file: &mut (impl Write + Seek),
-        variable: usize,
-        block: &[f64],
-    ) -> Result<()> {
+    pub(super) fn write_rows(&mut self, file: &mut (impl Write + Seek), variable: usize, block: &[f64]) -> Result<()> {
         let count = self.arrays.len();
         let (start, cursor) = self
             .arrays
@@ -68,10 +55,7 @@ impl Frame {
         let first_cell = advanced.advance(block)?.start * self.nx;
         file.seek(SeekFrom::Start(*start + first_cell as u64 * VALUE_BYTES))?;
         for part in block.chunks(1 << 16) {
-            let bytes: Vec<[u8; 4]> = part
-                .iter()
-                .map(|&value| (self.encode)(value as f32))
-                .collect();
+            let bytes: Vec<[u8; 4]> = part.iter().map(|&value| (self.encode)(value as f32)).collect();
             file.write_all(bytes.as_flattened())?;
         }
         *cursor = advanced;
@@ -79,9 +63,7 @@ impl Frame {
     }
 
     pub(super) fn check_complete(&self) -> Result<()> {
-        self.arrays
-            .iter()
-            .try_for_each(|(_, cursor)| cursor.check_complete())
+        self.arrays.iter().try_for_each(|(_, cursor)| cursor.check_complete())
     }
 }
 
@@ -95,11 +77,7 @@ pub(super) fn no_frame() -> ErrorKind {
 
 /// Refuses to resume after more frames than a file has.
 pub(super) fn check_resumable(kept: usize, found: usize) -> Result<()> {
-    Ok(ErrorKind::check_count(
-        "frames to resume after",
-        kept,
-        found.min(kept),
-    )?)
+    Ok(ErrorKind::check_count("frames to resume after", kept, found.min(kept))?)
 }
 
 #[cfg(test)]
@@ -107,16 +85,8 @@ pub(super) mod fixture {
     use super::*;
 
     pub(in crate::io) const VARIABLES: &[Variable] = &[
-        Variable {
-            name: "depth",
-            long_name: "water depth",
-            units: "m",
-        },
-        Variable {
-            name: "u",
-            long_name: "eastward velocity",
-            units: "m s-1",
-        },
+        Variable { name: "depth", long_name: "water depth", units: "m" },
+        Variable { name: "u", long_name: "eastward velocity", units: "m s-1" },
     ];
 
     pub(in crate::io) fn grid(west: f64) -> Georeference {
@@ -128,12 +98,7 @@ pub(super) mod fixture {
         writer.begin_frame(time).unwrap();
         for j in [1.0, 0.0] {
             for v in 0..2 {
-                writer
-                    .write_rows(
-                        v,
-                        &[0.0, 1.0, 2.0].map(|i| time + 10.0 * v as f64 + 3.0 * j + i),
-                    )
-                    .unwrap();
+                writer.write_rows(v, &[0.0, 1.0, 2.0].map(|i| time + 10.0 * v as f64 + 3.0 * j + i)).unwrap();
             }
         }
         writer.end_frame().unwrap();

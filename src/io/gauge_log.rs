@@ -18,31 +18,19 @@ pub(crate) struct GaugeLog {
 }
 
 impl GaugeLog {
-    pub(crate) fn create<'a>(
-        path: &Path,
-        names: impl IntoIterator<Item = &'a str>,
-    ) -> Result<Self> {
+    pub(crate) fn create<'a>(path: &Path, names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
         atomic::write(path, HEADER.as_bytes())?;
         Self::resume(path, names, f64::NEG_INFINITY)
     }
 
     /// Keeps the complete sets of rows up to and including `time`, and continues after them.
-    pub(crate) fn resume<'a>(
-        path: &Path,
-        names: impl IntoIterator<Item = &'a str>,
-        time: f64,
-    ) -> Result<Self> {
+    pub(crate) fn resume<'a>(path: &Path, names: impl IntoIterator<Item = &'a str>, time: f64) -> Result<Self> {
         with_file(path, || {
             let names: Vec<String> = names.into_iter().map(spreadsheet_text).collect();
             let length = kept_length(path, &names, time)?;
             File::options().write(true).open(path)?.set_len(length)?;
             let file = File::options().append(true).open(path)?;
-            Ok(Self {
-                path: path.to_owned(),
-                file,
-                length,
-                names,
-            })
+            Ok(Self { path: path.to_owned(), file, length, names })
         })
     }
 
@@ -70,12 +58,7 @@ fn kept_length(path: &Path, names: &[String], last_time: f64) -> Result<u64> {
     let mut bytes = Vec::new();
     let mut read = file.read_until(b'\n', &mut bytes)?;
     if bytes != HEADER.as_bytes() {
-        return Err(ErrorKind::value(
-            "the header",
-            String::from_utf8_lossy(&bytes).trim(),
-            HEADER.trim(),
-        )
-        .on_line(1));
+        return Err(ErrorKind::value("the header", String::from_utf8_lossy(&bytes).trim(), HEADER.trim()).on_line(1));
     }
     let mut kept = read;
     for (index, name) in names.iter().cycle().enumerate() {
@@ -84,15 +67,10 @@ fn kept_length(path: &Path, names: &[String], last_time: f64) -> Result<u64> {
         let Some(row) = bytes.strip_suffix(b"\n").map(String::from_utf8_lossy) else {
             break;
         };
-        let time = row
-            .split_once(',')
-            .filter(|(_, rest)| rest.starts_with(&format!("{name},")));
+        let time = row.split_once(',').filter(|(_, rest)| rest.starts_with(&format!("{name},")));
         match time.and_then(|(time, _)| time.parse::<f64>().ok()) {
             None => {
-                return Err(
-                    ErrorKind::value("the row", row, format!("a reading of {name}"))
-                        .on_line(index + 2),
-                );
+                return Err(ErrorKind::value("the row", row, format!("a reading of {name}")).on_line(index + 2));
             }
             Some(time) if time > last_time => break,
             Some(_) if (index + 1) % names.len() == 0 => kept = read,
@@ -107,21 +85,13 @@ fn spreadsheet_text(name: &str) -> String {
     let mut text = name.replace(char::is_control, " ");
     let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
     let is_numeric = text.starts_with(|c: char| c.is_ascii_digit() || c == '.')
-        && text
-            .chars()
-            .all(|c| c.is_ascii_digit() || ".,-/:%eE+".contains(c));
-    let is_shown_as_written = text
-        .parse::<u32>()
-        .is_ok_and(|number| number.to_string() == text);
+        && text.chars().all(|c| c.is_ascii_digit() || ".,-/:%eE+".contains(c));
+    let is_shown_as_written = text.parse::<u32>().is_ok_and(|number| number.to_string() == text);
     if is_formula || (is_numeric && !is_shown_as_written) {
         text.insert(0, '\'');
     }
     // Some locales split cells at semicolons.
-    if text.contains([',', ';', '"']) {
-        format!("\"{}\"", text.replace('"', "\"\""))
-    } else {
-        text
-    }
+    if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
 
 #[cfg(test)]

@@ -11,21 +11,8 @@ const NAME: &[&str] = &["name"];
 const NAME_SYNONYMS: &[&str] = &["id", "gauge", "gage", "station", "site", "label", "point"];
 const X: &[&str] = &["x", "xm", "xcoord", "east", "easting", "rechtswert"];
 const Y: &[&str] = &["y", "ym", "ycoord", "north", "northing", "hochwert"];
-const NOT_METRES: &[&str] = &[
-    "lon",
-    "long",
-    "lng",
-    "longitude",
-    "lat",
-    "latitude",
-    "deg",
-    "degrees",
-    "ft",
-    "feet",
-    "km",
-    "cm",
-    "mm",
-];
+const NOT_METRES: &[&str] =
+    &["lon", "long", "lng", "longitude", "lat", "latitude", "deg", "degrees", "ft", "feet", "km", "cm", "mm"];
 
 /// A named point, in the terrain's coordinates.
 #[derive(Clone, Debug, PartialEq)]
@@ -75,15 +62,12 @@ fn parse(text: &Text) -> Result<Vec<GaugeSite>> {
     let mut lines = HashMap::new();
     let site = |(row, position): (&Row, _)| {
         let name = row.cell(name).to_owned();
-        text.check_legible(&name)
-            .map_err(|kind| kind.on_line(row.line))?;
+        text.check_legible(&name).map_err(|kind| kind.on_line(row.line))?;
         if name.is_empty() {
             return Err(ErrorKind::missing("name for the gauge").on_line(row.line));
         }
         if name.contains(char::is_control) {
-            return Err(
-                ErrorKind::value("the name", name, "one line of printable text").on_line(row.line),
-            );
+            return Err(ErrorKind::value("the name", name, "one line of printable text").on_line(row.line));
         }
         if name.eq_ignore_ascii_case("total") {
             let advice = "it may be a spreadsheet's row of sums; remove or rename it";
@@ -99,10 +83,7 @@ fn parse(text: &Text) -> Result<Vec<GaugeSite>> {
 }
 
 fn coordinate_columns(header: &Row) -> Option<(usize, usize)> {
-    header
-        .column(X)
-        .zip(header.column(Y))
-        .filter(|(x, y)| x != y)
+    header.column(X).zip(header.column(Y)).filter(|(x, y)| x != y)
 }
 
 /// The columns of the name, x and y: by their headings, or else in that order.
@@ -114,51 +95,28 @@ fn columns(table: &Table) -> Result<[usize; 3]> {
         if let Some((x, y)) = coordinate_columns(header) {
             (width, expected) = (header.cells.len(), "the header has columns");
             for words in [X, Y] {
-                if let Some(second) = (0..width)
-                    .filter(|&column| header.mentions(column, words))
-                    .nth(1)
-                {
+                if let Some(second) = (0..width).filter(|&column| header.mentions(column, words)).nth(1) {
                     let advice = "an earlier column names the same coordinate; keep one";
-                    return Err(
-                        ErrorKind::ambiguous(header.cell(second), advice).on_line(header.line)
-                    );
+                    return Err(ErrorKind::ambiguous(header.cell(second), advice).on_line(header.line));
                 }
             }
             let others = || (0..width).filter(|column| ![x, y].contains(column));
             let headed = |words| others().find(|&column| header.mentions(column, words));
-            let is_text = |&column: &usize| {
-                table
-                    .rows
-                    .iter()
-                    .any(|row| !row.cell(column).is_empty() && !row.is_number(column))
-            };
-            let name = headed(NAME)
-                .or_else(|| headed(NAME_SYNONYMS))
-                .or_else(|| others().find(is_text));
+            let is_text =
+                |&column: &usize| table.rows.iter().any(|row| !row.cell(column).is_empty() && !row.is_number(column));
+            let name = headed(NAME).or_else(|| headed(NAME_SYNONYMS)).or_else(|| others().find(is_text));
             let name = name.or_else(|| others().find(|&column| column < x.min(y)));
-            columns = [
-                name.ok_or_else(|| ErrorKind::missing("column `name`").on_line(header.line))?,
-                x,
-                y,
-            ];
-        } else if let Some(half) = header
-            .column(X)
-            .filter(|&x| x != columns[1])
-            .or(header.column(Y).filter(|&y| y != columns[2]))
+            columns = [name.ok_or_else(|| ErrorKind::missing("column `name`").on_line(header.line))?, x, y];
+        } else if let Some(half) =
+            header.column(X).filter(|&x| x != columns[1]).or(header.column(Y).filter(|&y| y != columns[2]))
             && header.cells.len() > 1
         {
             let advice = "the other coordinate has no known heading; use name, x_m and y_m";
             return Err(ErrorKind::ambiguous(header.cell(half), advice).on_line(header.line));
         }
-        if let Some(&column) = columns[1..]
-            .iter()
-            .find(|&&column| header.mentions(column, NOT_METRES))
-        {
+        if let Some(&column) = columns[1..].iter().find(|&&column| header.mentions(column, NOT_METRES)) {
             let expected = "in metres, in the terrain's coordinate system";
-            return Err(
-                ErrorKind::value("a coordinate column", header.cell(column), expected)
-                    .on_line(header.line),
-            );
+            return Err(ErrorKind::value("a coordinate column", header.cell(column), expected).on_line(header.line));
         }
     }
     table.check_width(width, expected)?;

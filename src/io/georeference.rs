@@ -30,32 +30,17 @@ impl Georeference {
     pub fn new(size: [usize; 2], corner: [f64; 2], spacing: [f64; 2]) -> Result<Self, Error> {
         let [nx, ny] = size;
         if nx == 0 || ny == 0 {
-            return Err(
-                ErrorKind::value("the size", format!("{nx} × {ny}"), "at least 1 × 1").into(),
-            );
+            return Err(ErrorKind::value("the size", format!("{nx} × {ny}"), "at least 1 × 1").into());
         }
         if nx.max(ny) > Self::MAX_SIDE || nx.saturating_mul(ny) > Self::MAX_CELLS {
             let what = format!("a raster of {nx} × {ny} cells");
-            let limit = format!(
-                "{} cells along a side and {} in all",
-                Self::MAX_SIDE,
-                Self::MAX_CELLS
-            );
+            let limit = format!("{} cells along a side and {} in all", Self::MAX_SIDE, Self::MAX_CELLS);
             return Err(ErrorKind::TooLarge { what, limit }.into());
         }
-        let grid = Self {
-            size,
-            corner,
-            spacing,
-            crs: None,
-            values_in_feet: false,
-            source: None,
-        };
+        let grid = Self { size, corner, spacing, crs: None, values_in_feet: false, source: None };
         for (spacing, edge) in spacing.into_iter().zip(grid.far_corner()) {
             if !(spacing > 0.0 && spacing.is_finite()) {
-                return Err(
-                    ErrorKind::value("the cell size", spacing, "positive and finite").into(),
-                );
+                return Err(ErrorKind::value("the cell size", spacing, "positive and finite").into());
             }
             if !edge.is_finite() {
                 return Err(ErrorKind::value("a corner", edge, "finite").into());
@@ -120,12 +105,10 @@ impl Georeference {
         let stretch = (self.corner[1] / EARTH_RADIUS).cosh();
         let reason = match &self.crs {
             _ if self.values_in_feet => Some("uses feet for its heights, not metres".into()),
-            Some(crs) if crs.is_web_mercator() && stretch > 1.02 => Some(format!(
-                "is in Web Mercator, which makes lengths here {stretch:.2} times too long"
-            )),
-            Some(crs) => crs
-                .foreign_unit()
-                .map(|unit| format!("uses {unit}, not metres")),
+            Some(crs) if crs.is_web_mercator() && stretch > 1.02 => {
+                Some(format!("is in Web Mercator, which makes lengths here {stretch:.2} times too long"))
+            }
+            Some(crs) => crs.foreign_unit().map(|unit| format!("uses {unit}, not metres")),
             None => self.looks_geographic().then(|| {
                 format!(
                     "names no coordinate system, and its cells of {} at {:?} look like degrees",
@@ -134,9 +117,7 @@ impl Georeference {
                 )
             }),
         };
-        reason.map_or(Ok(()), |reason| {
-            Err(self.error(ErrorKind::NotMetric { reason }))
-        })
+        reason.map_or(Ok(()), |reason| Err(self.error(ErrorKind::NotMetric { reason })))
     }
 
     /// A laboratory grid this fine would lie near its own origin.
@@ -151,41 +132,25 @@ impl Georeference {
     /// # Errors
     /// [`ErrorKind::OtherGrid`] if the sizes or edges differ, or both have EPSG codes that do.
     pub fn check_same_grid(&self, other: &Self) -> Result<(), Error> {
-        let apart = |a: [f64; 2], b: [f64; 2]| {
-            (0..2).any(|axis| (a[axis] - b[axis]).abs() > 0.01 * other.spacing[axis])
-        };
+        let apart =
+            |a: [f64; 2], b: [f64; 2]| (0..2).any(|axis| (a[axis] - b[axis]).abs() > 0.01 * other.spacing[axis]);
         let epsg = |grid: &Self| grid.crs.as_ref()?.epsg();
         let difference = match (epsg(self), epsg(other)) {
             (Some(own), Some(theirs)) if own != theirs => {
                 format!("it is in EPSG:{own}, not EPSG:{theirs}")
             }
             _ if self.size != other.size => {
-                format!(
-                    "it has {} × {} cells, not {} × {}",
-                    self.nx(),
-                    self.ny(),
-                    other.nx(),
-                    other.ny()
-                )
+                format!("it has {} × {} cells, not {} × {}", self.nx(), self.ny(), other.nx(), other.ny())
             }
             _ if apart(self.corner, other.corner) => {
-                format!(
-                    "its south-west corner is {:?}, not {:?}",
-                    self.corner, other.corner
-                )
+                format!("its south-west corner is {:?}, not {:?}", self.corner, other.corner)
             }
             _ if apart(self.far_corner(), other.far_corner()) => {
-                format!(
-                    "its cells measure {:?}, not {:?}",
-                    self.spacing, other.spacing
-                )
+                format!("its cells measure {:?}, not {:?}", self.spacing, other.spacing)
             }
             _ => return Ok(()),
         };
-        let other = other
-            .source
-            .as_ref()
-            .map_or("the other raster".into(), |path| path.display().to_string());
+        let other = other.source.as_ref().map_or("the other raster".into(), |path| path.display().to_string());
         Err(self.error(ErrorKind::OtherGrid { other, difference }))
     }
 

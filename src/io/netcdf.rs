@@ -45,26 +45,17 @@ impl NetCdfWriter {
     }
 
     /// Keeps the first `frames` frames of a file made for the same grid and variables.
-    pub(crate) fn resume(
-        path: &Path,
-        grid: &Georeference,
-        variables: &[Variable],
-        frames: usize,
-    ) -> Result<Self> {
+    pub(crate) fn resume(path: &Path, grid: &Georeference, variables: &[Variable], frames: usize) -> Result<Self> {
         with_file(path, || {
             let expected = preamble(grid, variables)?;
             let file = File::options().read(true).write(true).open(path)?;
             let mut found = Vec::new();
-            (&file)
-                .take(expected.len() as u64)
-                .read_to_end(&mut found)?;
+            (&file).take(expected.len() as u64).read_to_end(&mut found)?;
             if !found.starts_with(MAGIC) || found.get(COUNT.end..) != expected.get(COUNT.end..) {
                 let what = "resuming a file with another grid or other fields";
                 return Err(ErrorKind::unsupported(what, "write to a new folder").into());
             }
-            let counted = found[COUNT]
-                .iter()
-                .fold(0, |count, &byte| count << 8 | usize::from(byte));
+            let counted = found[COUNT].iter().fold(0, |count, &byte| count << 8 | usize::from(byte));
             let mut writer = Self {
                 path: path.to_owned(),
                 file,
@@ -74,12 +65,7 @@ impl NetCdfWriter {
                 frames,
                 frame: None,
             };
-            let stored = writer
-                .file
-                .metadata()?
-                .len()
-                .saturating_sub(writer.records_start)
-                / writer.record_bytes();
+            let stored = writer.file.metadata()?.len().saturating_sub(writer.records_start) / writer.record_bytes();
             check_resumable(frames, counted.min(stored as usize))?;
             writer.set_count(frames)?;
             writer.file.set_len(writer.records_end())?;
@@ -109,8 +95,7 @@ impl FrameWriter for NetCdfWriter {
         with_file(&self.path, || {
             self.file.seek(SeekFrom::Start(start))?;
             self.file.write_all(&time.to_be_bytes())?;
-            let starts =
-                (0..self.variables).map(|v| start + TIME_BYTES + v * array_bytes(&self.grid));
+            let starts = (0..self.variables).map(|v| start + TIME_BYTES + v * array_bytes(&self.grid));
             let encode = |value: f32| if value.is_nan() { FILL } else { value }.to_be_bytes();
             self.frame = Some(Frame::new(&self.grid, starts, encode));
             Ok(())
@@ -118,12 +103,7 @@ impl FrameWriter for NetCdfWriter {
     }
 
     fn write_rows(&mut self, variable: usize, block: &[f64]) -> Result<()> {
-        with_file(&self.path, || {
-            self.frame
-                .as_mut()
-                .ok_or_else(no_frame)?
-                .write_rows(&mut self.file, variable, block)
-        })
+        with_file(&self.path, || self.frame.as_mut().ok_or_else(no_frame)?.write_rows(&mut self.file, variable, block))
     }
 
     fn end_frame(&mut self) -> Result<()> {
@@ -152,11 +132,7 @@ struct Entry<'a> {
 fn preamble(grid: &Georeference, variables: &[Variable]) -> Result<Vec<u8>> {
     if array_bytes(grid) > u64::from(u32::MAX) {
         let what = format!("a NetCDF frame of {} × {} cells", grid.nx(), grid.ny());
-        return Err(ErrorKind::TooLarge {
-            what,
-            limit: "2³⁰ − 1 cells; use VTK".into(),
-        }
-        .into());
+        return Err(ErrorKind::TooLarge { what, limit: "2³⁰ − 1 cells; use VTK".into() }.into());
     }
     let wkt = grid.crs.as_ref().and_then(|crs| crs.wkt());
     let (mut entries, mut data) = (Vec::new(), Vec::new());
@@ -165,29 +141,13 @@ fn preamble(grid: &Georeference, variables: &[Variable]) -> Result<Vec<u8>> {
         ("y", &[1], "Y", "projection_y_coordinate", grid.ny()),
     ];
     for (axis, (name, dimensions, letter, standard_name, cells)) in axes.into_iter().enumerate() {
-        let attributes = vec![
-            ("standard_name", standard_name),
-            ("units", "m"),
-            ("axis", letter),
-        ];
-        entries.push(Entry {
-            name,
-            dimensions,
-            attributes,
-            kind: DOUBLE,
-            bytes: 8 * cells as u64,
-        });
+        let attributes = vec![("standard_name", standard_name), ("units", "m"), ("axis", letter)];
+        entries.push(Entry { name, dimensions, attributes, kind: DOUBLE, bytes: 8 * cells as u64 });
         data.extend((0..cells).flat_map(|i| grid.coordinate(axis, i as f64 + 0.5).to_be_bytes()));
     }
     if let Some(wkt) = wkt {
         let attributes = vec![("crs_wkt", wkt), ("spatial_ref", wkt)];
-        entries.push(Entry {
-            name: "crs",
-            dimensions: &[],
-            attributes,
-            kind: INT,
-            bytes: 4,
-        });
+        entries.push(Entry { name: "crs", dimensions: &[], attributes, kind: INT, bytes: 4 });
         data.extend([0; 4]);
     }
     let attributes = vec![
@@ -195,18 +155,9 @@ fn preamble(grid: &Georeference, variables: &[Variable]) -> Result<Vec<u8>> {
         ("units", "seconds since 1970-01-01 00:00:00"),
         ("calendar", "standard"),
         ("axis", "T"),
-        (
-            "comment",
-            "The date is nominal: it stands for time zero of the run.",
-        ),
+        ("comment", "The date is nominal: it stands for time zero of the run."),
     ];
-    entries.push(Entry {
-        name: "time",
-        dimensions: &[0],
-        attributes,
-        kind: DOUBLE,
-        bytes: TIME_BYTES,
-    });
+    entries.push(Entry { name: "time", dimensions: &[0], attributes, kind: DOUBLE, bytes: TIME_BYTES });
     for variable in variables {
         let mut attributes = vec![("long_name", variable.long_name), ("units", variable.units)];
         attributes.extend(wkt.map(|_| ("grid_mapping", "crs")));
@@ -230,13 +181,7 @@ fn header(grid: &Georeference, entries: &[Entry], mut offset: u64) -> Vec<u8> {
         out.text(name);
         out.integers(&[length]);
     }
-    out.attributes(
-        &[
-            ("Conventions", "CF-1.8"),
-            ("source", env!("CARGO_PKG_NAME")),
-        ],
-        false,
-    );
+    out.attributes(&[("Conventions", "CF-1.8"), ("source", env!("CARGO_PKG_NAME"))], false);
     out.integers(&[VARIABLES, entries.len()]);
     for entry in entries {
         out.text(entry.name);
@@ -255,11 +200,7 @@ struct Encoder(Vec<u8>);
 
 impl Encoder {
     fn integers(&mut self, values: &[usize]) {
-        self.0.extend(
-            values
-                .iter()
-                .flat_map(|&value| (value as u32).to_be_bytes()),
-        );
+        self.0.extend(values.iter().flat_map(|&value| (value as u32).to_be_bytes()));
     }
 
     fn text(&mut self, text: &str) {
@@ -293,18 +234,13 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("fields.nc");
         let content = || std::fs::read(&path).unwrap();
-        let resume =
-            |west, frames| NetCdfWriter::resume(&path, &grid(west), fixture::VARIABLES, frames);
+        let resume = |west, frames| NetCdfWriter::resume(&path, &grid(west), fixture::VARIABLES, frames);
         let mut writer = NetCdfWriter::create(&path, &grid(0.0), fixture::VARIABLES).unwrap();
         write_frame(&mut writer, 0.0);
         write_frame(&mut writer, 100.0);
         let unbroken = content();
         let mut record = 100f64.to_be_bytes().to_vec();
-        record.extend(
-            (100..106)
-                .chain(110..116)
-                .flat_map(|value| (value as f32).to_be_bytes()),
-        );
+        record.extend((100..106).chain(110..116).flat_map(|value| (value as f32).to_be_bytes()));
         assert!(unbroken.ends_with(&record));
 
         abandon_frame(&mut writer);

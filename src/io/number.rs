@@ -2,12 +2,7 @@
 
 /// A number with a decimal point and no grouping, allowing a typeset minus and Fortran's `D`.
 pub(super) fn parse_plain(text: &str) -> Option<f64> {
-    let respelt = || {
-        text.replace(['−', '–'], "-")
-            .replace(['d', 'D'], "e")
-            .parse()
-            .ok()
-    };
+    let respelt = || text.replace(['−', '–'], "-").replace(['d', 'D'], "e").parse().ok();
     text.parse().ok().or_else(respelt)
 }
 
@@ -25,10 +20,7 @@ impl Readings {
         if !text.contains(|c: char| c.is_ascii_digit()) {
             return Self::default();
         }
-        Self {
-            point: parse_grouped(text, '.', ','),
-            comma: parse_grouped(text, ',', '.'),
-        }
+        Self { point: parse_grouped(text, '.', ','), comma: parse_grouped(text, ',', '.') }
     }
 
     pub(super) fn is_number(self) -> bool {
@@ -46,11 +38,7 @@ fn parse_grouped(text: &str, decimal: char, grouping: char) -> Option<f64> {
         let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
         let first = first.trim_start_matches(['+', '-', '−']);
         let leads = (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0');
-        if !leads
-            || !rest
-                .split(marks)
-                .all(|group| group.len() == 3 && is_digits(group))
-        {
+        if !leads || !rest.split(marks).all(|group| group.len() == 3 && is_digits(group)) {
             return None;
         }
     }

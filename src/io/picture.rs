@@ -40,20 +40,10 @@ pub(crate) struct FloodPicture {
 impl FloodPicture {
     pub(crate) fn new(grid: &Georeference) -> Self {
         let extent = [grid.nx() as f64 * grid.dx(), grid.ny() as f64 * grid.dy()];
-        let pixels = extent.map(|length| {
-            (length / extent[0].max(extent[1]) * MAP_SIDE)
-                .round()
-                .max(1.0) as usize
-        });
+        let pixels = extent.map(|length| (length / extent[0].max(extent[1]) * MAP_SIDE).round().max(1.0) as usize);
         let shape = [pixels[0].min(grid.nx()), pixels[1].min(grid.ny())];
         let bins = vec![Bin::default(); shape[0] * shape[1]];
-        Self {
-            grid: grid.clone(),
-            cursor: RowCursor::new(grid),
-            pixels,
-            shape,
-            bins,
-        }
+        Self { grid: grid.clone(), cursor: RowCursor::new(grid), pixels, shape, bins }
     }
 
     /// Takes the next block to the south (see [`rows`](super::rows)). A NaN bed is left blank.
@@ -61,12 +51,7 @@ impl FloodPicture {
         ErrorKind::check_count("depths", bed.len(), depth.len())?;
         let (nx, ny, [columns, rows]) = (self.grid.nx(), self.grid.ny(), self.shape);
         // North to south, so that the sums do not depend on how the rows were cut into blocks.
-        for (j, (bed, depth)) in self
-            .cursor
-            .advance(bed)?
-            .zip(bed.chunks(nx).zip(depth.chunks(nx)))
-            .rev()
-        {
+        for (j, (bed, depth)) in self.cursor.advance(bed)?.zip(bed.chunks(nx).zip(depth.chunks(nx))).rev() {
             for i in (0..nx).filter(|&i| bed[i].is_finite()) {
                 let bin = &mut self.bins[j * rows / ny * columns + i * columns / nx];
                 bin.bed_sum += bed[i];
@@ -89,9 +74,8 @@ impl FloodPicture {
     fn draw(&self) -> Canvas {
         let ([width, height], [columns, rows]) = (self.pixels, self.shape);
         let full_scale = round_up(self.bins.iter().map(|bin| bin.depth).fold(0.0, f64::max));
-        let colours: Vec<Rgb> = (0..self.bins.len())
-            .map(|k| self.colour(k % columns, k / columns, full_scale))
-            .collect();
+        let colours: Vec<Rgb> =
+            (0..self.bins.len()).map(|k| self.colour(k % columns, k / columns, full_scale)).collect();
         let mut canvas = Canvas::new(width.max(MIN_WIDTH), height + LEGEND_HEIGHT);
         let left = (canvas.width - width) / 2;
         for y in 0..height {
@@ -105,8 +89,7 @@ impl FloodPicture {
     }
 
     fn bed(&self, i: usize, j: usize) -> Option<f64> {
-        let bin =
-            (i < self.shape[0] && j < self.shape[1]).then(|| self.bins[j * self.shape[0] + i])?;
+        let bin = (i < self.shape[0] && j < self.shape[1]).then(|| self.bins[j * self.shape[0] + i])?;
         (bin.cells > 0).then(|| bin.bed_sum / f64::from(bin.cells))
     }
 
@@ -115,11 +98,7 @@ impl FloodPicture {
             return WHITE;
         };
         let slope = |before: Option<f64>, after: Option<f64>, spacing: f64| {
-            let steps = if before.is_some() && after.is_some() {
-                2.0
-            } else {
-                1.0
-            };
+            let steps = if before.is_some() && after.is_some() { 2.0 } else { 1.0 };
             (after.unwrap_or(bed) - before.unwrap_or(bed)) / (steps * spacing)
         };
         let dx = self.grid.dx() * self.grid.nx() as f64 / self.shape[0] as f64;
@@ -127,8 +106,7 @@ impl FloodPicture {
         let east = slope(self.bed(i.wrapping_sub(1), j), self.bed(i + 1, j), dx);
         let north = slope(self.bed(i, j.wrapping_sub(1)), self.bed(i, j + 1), dy);
         // The normal (−east, −north, 1) against a sun in the north-west, 45° high.
-        let light =
-            (0.5 * (east - north) + 0.5f64.sqrt()) / (1.0 + east * east + north * north).sqrt();
+        let light = (0.5 * (east - north) + 0.5f64.sqrt()) / (1.0 + east * east + north * north).sqrt();
         let fraction = self.bins[j * self.shape[0] + i].depth / full_scale;
         if fraction > VISIBLE_FRACTION {
             water(fraction)
@@ -140,15 +118,12 @@ impl FloodPicture {
 
 /// The root gives shallow water, which covers most of a flood, more of the scale.
 fn water(fraction: f64) -> Rgb {
-    colorous::YELLOW_GREEN_BLUE
-        .eval_continuous(0.3 + 0.7 * fraction.sqrt())
-        .into_array()
+    colorous::YELLOW_GREEN_BLUE.eval_continuous(0.3 + 0.7 * fraction.sqrt()).into_array()
 }
 
 /// The least of 1, 2 or 5 times a power of ten that reaches `depth`, from a millimetre up.
 fn round_up(depth: f64) -> f64 {
-    let mut steps = (0..9)
-        .flat_map(|power| [1, 2, 5].map(|digit| f64::from(digit * 10i32.pow(power)) / 1000.0));
+    let mut steps = (0..9).flat_map(|power| [1, 2, 5].map(|digit| f64::from(digit * 10i32.pow(power)) / 1000.0));
     steps.find(|&step| step >= depth).unwrap_or(depth)
 }
 
@@ -159,44 +134,25 @@ struct Canvas {
 
 impl Canvas {
     fn new(width: usize, height: usize) -> Self {
-        Self {
-            width,
-            pixels: vec![WHITE; width * height],
-        }
+        Self { width, pixels: vec![WHITE; width * height] }
     }
 
     fn fill(&mut self, xs: Range<usize>, ys: Range<usize>, colour: Rgb) {
-        for row in self
-            .pixels
-            .chunks_mut(self.width)
-            .take(ys.end)
-            .skip(ys.start)
-        {
-            row.iter_mut()
-                .take(xs.end)
-                .skip(xs.start)
-                .for_each(|pixel| *pixel = colour);
+        for row in self.pixels.chunks_mut(self.width).take(ys.end).skip(ys.start) {
+            row.iter_mut().take(xs.end).skip(xs.start).for_each(|pixel| *pixel = colour);
         }
     }
 
     fn legend(&mut self, top: usize, full_scale: f64) {
         let length = self.width - 2 * MARGIN;
         for x in 0..=length {
-            self.fill(
-                MARGIN + x..MARGIN + x + 1,
-                top + 14..top + 32,
-                water(x as f64 / length as f64),
-            );
+            self.fill(MARGIN + x..MARGIN + x + 1, top + 14..top + 32, water(x as f64 / length as f64));
         }
         for tick in 0..=4 {
             let x = MARGIN + length * tick / 4;
             self.fill(x..x + 1, top + 32..top + 38, INK);
             let depth = (full_scale * tick as f64 / 4.0) as f32;
-            self.label(
-                x,
-                top + 43,
-                &format!("{depth}{}", if tick == 4 { " m" } else { "" }),
-            );
+            self.label(x, top + 43, &format!("{depth}{}", if tick == 4 { " m" } else { "" }));
         }
     }
 
@@ -216,11 +172,7 @@ impl Canvas {
 
     fn encode(&self) -> Result<Vec<u8>, png::EncodingError> {
         let mut bytes = Vec::new();
-        let mut encoder = png::Encoder::new(
-            &mut bytes,
-            self.width as u32,
-            (self.pixels.len() / self.width) as u32,
-        );
+        let mut encoder = png::Encoder::new(&mut bytes, self.width as u32, (self.pixels.len() / self.width) as u32);
         encoder.set_color(png::ColorType::Rgb);
         let mut writer = encoder.write_header()?;
         writer.write_image_data(self.pixels.as_flattened())?;
@@ -255,8 +207,7 @@ mod tests {
     #[test]
     fn one_wet_cell_in_the_north_west_survives_downsampling() {
         let (nx, ny) = (3600, 30);
-        let mut picture =
-            FloodPicture::new(&Georeference::new([nx, ny], [0.0; 2], [1.0; 2]).unwrap());
+        let mut picture = FloodPicture::new(&Georeference::new([nx, ny], [0.0; 2], [1.0; 2]).unwrap());
         let (mut bed, mut depth) = (vec![0.0; nx * ny], vec![0.0; nx * ny]);
         depth[(ny - 1) * nx] = 2.0;
         (0..3).for_each(|j| bed[j * nx..j * nx + 3].fill(f64::NAN));
@@ -264,10 +215,7 @@ mod tests {
             picture.add_rows(bed, depth).unwrap();
         }
         let canvas = picture.draw();
-        assert_eq!(
-            (canvas.width, canvas.pixels.len()),
-            (1200, 1200 * (10 + LEGEND_HEIGHT))
-        );
+        assert_eq!((canvas.width, canvas.pixels.len()), (1200, 1200 * (10 + LEGEND_HEIGHT)));
         assert_eq!(canvas.pixels[0], water(1.0));
         assert_eq!(canvas.pixels[9 * 1200], WHITE);
         let [red, _, blue] = canvas.pixels[1];
@@ -277,8 +225,7 @@ mod tests {
     #[test]
     fn slopes_that_face_the_north_west_are_lit() {
         let brightness = |bed: [f64; 4]| {
-            let mut picture =
-                FloodPicture::new(&Georeference::new([2, 2], [0.0; 2], [1.0; 2]).unwrap());
+            let mut picture = FloodPicture::new(&Georeference::new([2, 2], [0.0; 2], [1.0; 2]).unwrap());
             picture.add_rows(&bed, &[0.0; 4]).unwrap();
             picture.colour(0, 0, 1.0)[0]
         };

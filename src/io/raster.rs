@@ -41,15 +41,8 @@ impl Raster {
     /// # Errors
     /// If there is not one value per cell.
     pub fn new(georeference: Georeference, values: Vec<f64>) -> Result<Self, Error> {
-        ErrorKind::check_count(
-            "values",
-            georeference.nx() * georeference.ny(),
-            values.len(),
-        )?;
-        Ok(Self {
-            georeference,
-            values,
-        })
+        ErrorKind::check_count("values", georeference.nx() * georeference.ny(), values.len())?;
+        Ok(Self { georeference, values })
     }
 
     /// Reads a GeoTIFF or an ESRI ASCII grid, told apart by their content.
@@ -92,14 +85,8 @@ impl Raster {
     /// If a value is infinite, or a file cannot be written.
     pub fn write_ascii(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let mut candidates = [RasterWriter::USUAL_NODATA, -99999.0, f32::MIN.into()].into_iter();
-        let nodata = candidates
-            .find(|nodata| !self.values.contains(nodata))
-            .unwrap_or(f64::NAN);
-        self.write(RasterWriter::ascii(
-            path.as_ref(),
-            &self.georeference,
-            nodata,
-        )?)
+        let nodata = candidates.find(|nodata| !self.values.contains(nodata)).unwrap_or(f64::NAN);
+        self.write(RasterWriter::ascii(path.as_ref(), &self.georeference, nodata)?)
     }
 
     fn write(&self, mut writer: RasterWriter) -> Result<()> {
@@ -125,23 +112,16 @@ impl RasterReader {
         with_file(path, || {
             let mut magic = Vec::new();
             File::open(path)?.take(4).read_to_end(&mut magic)?;
-            let (decoder, mut georeference) =
-                if let [b'I', b'I', 42 | 43, 0] | [b'M', b'M', 0, 42 | 43] = magic[..] {
-                    geotiff::Reader::open(path)
-                        .map(|(reader, grid)| (Decoder::GeoTiff(reader), grid))?
-                } else {
-                    ascii_grid::Reader::open(path)
-                        .map(|(reader, grid)| (Decoder::Ascii(reader), grid))?
-                };
+            let (decoder, mut georeference) = if let [b'I', b'I', 42 | 43, 0] | [b'M', b'M', 0, 42 | 43] = magic[..] {
+                geotiff::Reader::open(path).map(|(reader, grid)| (Decoder::GeoTiff(reader), grid))?
+            } else {
+                ascii_grid::Reader::open(path).map(|(reader, grid)| (Decoder::Ascii(reader), grid))?
+            };
             if georeference.crs.is_none() {
                 georeference.crs = read_prj(path)?;
             }
             georeference.source = Some(path.to_owned());
-            Ok(Self {
-                path: path.to_owned(),
-                georeference,
-                decoder,
-            })
+            Ok(Self { path: path.to_owned(), georeference, decoder })
         })
     }
 
@@ -156,20 +136,15 @@ impl RasterReader {
         with_file(&self.path, || {
             let (nx, ny) = (self.georeference.nx(), self.georeference.ny());
             if rows.start > rows.end || rows.end > ny {
-                return Err(ErrorKind::value(
-                    "the range of rows",
-                    format!("{rows:?}"),
-                    format!("within 0..{ny}"),
-                )
-                .into());
+                return Err(
+                    ErrorKind::value("the range of rows", format!("{rows:?}"), format!("within 0..{ny}")).into()
+                );
             }
             let mut values = Vec::new();
-            values
-                .try_reserve_exact(rows.len() * nx)
-                .map_err(|_| ErrorKind::TooLarge {
-                    what: format!("a block of {nx} × {} cells", rows.len()),
-                    limit: "the free memory".into(),
-                })?;
+            values.try_reserve_exact(rows.len() * nx).map_err(|_| ErrorKind::TooLarge {
+                what: format!("a block of {nx} × {} cells", rows.len()),
+                limit: "the free memory".into(),
+            })?;
             match &mut self.decoder {
                 Decoder::GeoTiff(reader) => reader.read_rows(rows, &mut values)?,
                 Decoder::Ascii(reader) => reader.read_rows(&self.path, rows, &mut values)?,
@@ -180,9 +155,7 @@ impl RasterReader {
 }
 
 fn read_prj(raster: &Path) -> Result<Option<Crs>> {
-    let mut sidecars = ["prj", "PRJ"]
-        .map(|ending| raster.with_extension(ending))
-        .into_iter();
+    let mut sidecars = ["prj", "PRJ"].map(|ending| raster.with_extension(ending)).into_iter();
     let Some(path) = sidecars.find(|path| path != raster && path.is_file()) else {
         return Ok(None);
     };
@@ -226,12 +199,7 @@ impl RasterWriter {
     }
 
     fn new(path: &Path, grid: &Georeference, encoder: Encoder) -> Self {
-        Self {
-            path: path.to_owned(),
-            nx: grid.nx(),
-            cursor: RowCursor::new(grid),
-            encoder,
-        }
+        Self { path: path.to_owned(), nx: grid.nx(), cursor: RowCursor::new(grid), encoder }
     }
 
     /// Takes the next block to the south.
@@ -278,10 +246,7 @@ mod tests {
         let (nx, ny) = (1500, 50);
         let grid = Georeference::new([nx, ny], [0.0; 2], [1.0; 2]).unwrap();
         let values: Vec<f64> = (0..nx * ny).map(|k| k as f64).collect();
-        for writer in [
-            RasterWriter::geotiff(&path, &grid),
-            RasterWriter::ascii(&path, &grid, -1.0),
-        ] {
+        for writer in [RasterWriter::geotiff(&path, &grid), RasterWriter::ascii(&path, &grid, -1.0)] {
             let mut writer = writer.unwrap();
             for block in values.rchunks(7 * nx) {
                 writer.write_rows(block).unwrap();
@@ -289,10 +254,7 @@ mod tests {
             writer.finish().unwrap();
             let mut reader = RasterReader::open(&path).unwrap();
             for rows in [40..50, 17..33, 0..1, 30..31, 5..5] {
-                assert_eq!(
-                    reader.read_rows(rows.clone()).unwrap(),
-                    values[rows.start * nx..rows.end * nx]
-                );
+                assert_eq!(reader.read_rows(rows.clone()).unwrap(), values[rows.start * nx..rows.end * nx]);
             }
             assert!(reader.read_rows(49..51).is_err());
         }
@@ -306,10 +268,7 @@ mod tests {
         writer.write_rows(&[1.0, 2.0]).unwrap();
         assert!(writer.write_rows(&[1.0]).is_err(), "half a row");
         assert!(writer.write_rows(&[1.0; 4]).is_err(), "too many rows");
-        assert!(
-            writer.write_rows(&[1.0, -1.0]).is_err(),
-            "a value equal to nodata"
-        );
+        assert!(writer.write_rows(&[1.0, -1.0]).is_err(), "a value equal to nodata");
         assert!(writer.finish().is_err());
         assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
     }

@@ -18,11 +18,7 @@ pub(super) struct RowCursor {
 
 impl RowCursor {
     pub(super) fn new(grid: &Georeference) -> Self {
-        Self {
-            nx: grid.nx(),
-            ny: grid.ny(),
-            rows_left: grid.ny(),
-        }
+        Self { nx: grid.nx(), ny: grid.ny(), rows_left: grid.ny() }
     }
 
     /// Accepts the next block, and gives the rows `j` that it holds.
@@ -34,11 +30,7 @@ impl RowCursor {
     }
 
     pub(super) fn check_complete(&self) -> Result<()> {
-        Ok(ErrorKind::check_count(
-            "rows",
-            self.ny,
-            self.ny - self.rows_left,
-        )?)
+        Ok(ErrorKind::check_count("rows", self.ny, self.ny - self.rows_left)?)
     }
 }
 

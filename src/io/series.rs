@@ -6,13 +6,10 @@ use super::error::{Error, ErrorKind, Result, with_file};
 use super::table::{Row, Table};
 use super::text::Text;
 
-const TIME: &[&str] = &[
-    "time", "t", "seconds", "zeit", "temps", "tiempo", "tempo", "tijd",
-];
+const TIME: &[&str] = &["time", "t", "seconds", "zeit", "temps", "tiempo", "tempo", "tijd"];
 const SECONDS: &[&str] = &["s", "sec", "secs", "second", "seconds"];
-const OTHER_TIME_UNITS: &[&str] = &[
-    "ms", "min", "mins", "minute", "minutes", "h", "hr", "hrs", "hour", "hours", "d", "day", "days",
-];
+const OTHER_TIME_UNITS: &[&str] =
+    &["ms", "min", "mins", "minute", "minutes", "h", "hr", "hrs", "hour", "hours", "d", "day", "days"];
 
 /// Reads pairs of a time in seconds and a value from a CSV file with those two columns.
 ///
@@ -43,10 +40,7 @@ fn parse(text: &str) -> Result<Vec<(f64, f64)>> {
             (time, value) = (value, time);
         }
         if header.mentions(time, OTHER_TIME_UNITS) && !header.mentions(time, SECONDS) {
-            return Err(
-                ErrorKind::value("the time column", header.cell(time), "in seconds")
-                    .on_line(header.line),
-            );
+            return Err(ErrorKind::value("the time column", header.cell(time), "in seconds").on_line(header.line));
         }
     }
     let samples = table.numbers([(time, "the time in seconds"), (value, "the value")])?;
@@ -57,16 +51,10 @@ fn parse(text: &str) -> Result<Vec<(f64, f64)>> {
             return Err(ErrorKind::value("the time", row.cell(time), expected).on_line(row.line));
         }
     }
-    Ok(samples
-        .into_iter()
-        .map(|[time, value]| (time, value))
-        .collect())
+    Ok(samples.into_iter().map(|[time, value]| (time, value)).collect())
 }
 
 /// `Time (s)` does, and `Q(t)` does not.
 fn names_time(header: &Row, column: usize) -> bool {
-    header
-        .words(column)
-        .first()
-        .is_some_and(|word| TIME.contains(&word.as_str()))
+    header.words(column).first().is_some_and(|word| TIME.contains(&word.as_str()))
 }

@@ -24,9 +24,7 @@ impl Row {
     }
 
     fn numbers(&self) -> usize {
-        (0..self.cells.len())
-            .filter(|&column| self.is_number(column))
-            .count()
+        (0..self.cells.len()).filter(|&column| self.is_number(column)).count()
     }
 
     fn filled(&self) -> usize {
@@ -48,17 +46,11 @@ impl Row {
             }
             spaced.push(letter);
         }
-        spaced
-            .split(|c: char| !c.is_alphanumeric())
-            .filter(|word| !word.is_empty())
-            .map(str::to_lowercase)
-            .collect()
+        spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
     }
 
     pub(super) fn mentions(&self, column: usize, words: &[&str]) -> bool {
-        self.words(column)
-            .iter()
-            .any(|word| words.contains(&word.as_str()))
+        self.words(column).iter().any(|word| words.contains(&word.as_str()))
     }
 
     /// The first column whose heading has one of `words`.
@@ -68,13 +60,10 @@ impl Row {
 
     /// A row like `s,m3/s` or `,[m],[m]` below the header.
     fn is_units(&self) -> bool {
-        const UNITS: &[&str] = &[
-            "s", "sec", "seconds", "min", "minutes", "h", "hr", "hours", "d", "days", "m", "km",
-            "ft",
-        ];
+        const UNITS: &[&str] =
+            &["s", "sec", "seconds", "min", "minutes", "h", "hr", "hours", "d", "days", "m", "km", "ft"];
         self.numbers() == 0
-            && (0..self.cells.len())
-                .any(|column| self.words(column).len() == 1 && self.mentions(column, UNITS))
+            && (0..self.cells.len()).any(|column| self.words(column).len() == 1 && self.mentions(column, UNITS))
     }
 }
 
@@ -92,50 +81,30 @@ impl Table {
     pub(super) fn parse(text: &str, is_known: impl Fn(&Row) -> bool) -> Result<Self> {
         // The right delimiter gives most rows two numbers, and cuts no decimal comma in half.
         let misfit = |&delimiter: &u8| {
-            let sample = split(text, delimiter)
-                .take(SAMPLE_ROWS)
-                .filter(|row| row.numbers() >= 2);
-            sample.fold((Reverse(0), 0), |(Reverse(rows), cells), row| {
-                (Reverse(rows + 1), cells + row.filled())
-            })
+            let sample = split(text, delimiter).take(SAMPLE_ROWS).filter(|row| row.numbers() >= 2);
+            sample.fold((Reverse(0), 0), |(Reverse(rows), cells), row| (Reverse(rows + 1), cells + row.filled()))
         };
-        let likeliest = [b';', b'\t', b'|', b',', b' ']
-            .into_iter()
-            .min_by_key(misfit);
+        let likeliest = [b';', b'\t', b'|', b',', b' '].into_iter().min_by_key(misfit);
         let delimiter = likeliest
             .filter(|delimiter| misfit(delimiter).1 > 0)
-            .unwrap_or_else(|| {
-                [b';', b'\t']
-                    .into_iter()
-                    .find(|mark| text.as_bytes().contains(mark))
-                    .unwrap_or(b',')
-            });
+            .unwrap_or_else(|| [b';', b'\t'].into_iter().find(|mark| text.as_bytes().contains(mark)).unwrap_or(b','));
         let mut rows: Vec<Row> = split(text, delimiter).collect();
         check_quotes(&rows, delimiter)?;
 
-        let is_data = |row: &Row| {
-            !row.is_comment() && (row.numbers() >= 2 || (row.is_number(0) && row.filled() >= 2))
-        };
+        let is_data = |row: &Row| !row.is_comment() && (row.numbers() >= 2 || (row.is_number(0) && row.filled() >= 2));
         let above = &rows[..rows.iter().position(is_data).unwrap_or(rows.len())];
         let is_heading = |row: &Row| row.filled() >= 2 && row.numbers() == 0;
-        let is_plain_heading = |row: &Row| {
-            is_heading(row)
-                && !row.is_comment()
-                && row.cells.iter().all(|cell| could_be_heading(cell))
-        };
+        let is_plain_heading =
+            |row: &Row| is_heading(row) && !row.is_comment() && row.cells.iter().all(|cell| could_be_heading(cell));
         let header_at = above
             .iter()
             .rposition(|row| is_heading(row) && is_known(row))
             .or_else(|| above.iter().rposition(is_plain_heading));
         // Without a header, only a lone cell is a title: a faulty first row must not pass for one.
-        let titles = above
-            .iter()
-            .take_while(|row| (row.filled() == 1 && row.numbers() == 0) || row.is_comment())
-            .count();
-        let mut header = rows
-            .drain(..header_at.map_or(titles, |at| at + 1))
-            .next_back()
-            .filter(|_| header_at.is_some());
+        let titles =
+            above.iter().take_while(|row| (row.filled() == 1 && row.numbers() == 0) || row.is_comment()).count();
+        let mut header =
+            rows.drain(..header_at.map_or(titles, |at| at + 1)).next_back().filter(|_| header_at.is_some());
         rows.retain(|row| !row.is_comment());
         if let Some(header) = &mut header {
             if header.cell(0) == "#" && delimiter == b' ' {
@@ -157,24 +126,15 @@ impl Table {
         {
             header.cells = vec![header.cells.join(" ")];
         }
-        Ok(Self {
-            header,
-            rows,
-            delimiter,
-        })
+        Ok(Self { header, rows, delimiter })
     }
 
     /// The first column that holds anything but the unnamed row numbers of pandas and R.
     pub(super) fn first_column(&self) -> usize {
-        let mut column = self
-            .rows
-            .iter()
-            .filter_map(|row| row.cells.iter().position(|cell| !cell.is_empty()))
-            .min()
-            .unwrap_or(0);
+        let mut column =
+            self.rows.iter().filter_map(|row| row.cells.iter().position(|cell| !cell.is_empty())).min().unwrap_or(0);
         if let Some(header) = &self.header {
-            let is_unnamed =
-                header.cell(column).is_empty() || header.cell(column).starts_with("Unnamed:");
+            let is_unnamed = header.cell(column).is_empty() || header.cell(column).starts_with("Unnamed:");
             column += usize::from(is_unnamed && header.filled() >= 2);
         }
         column
@@ -182,21 +142,14 @@ impl Table {
 
     /// Refuses a number to the right of the first `width` columns.
     pub(super) fn check_width(&self, width: usize, columns: &str) -> Result<()> {
-        let Some(row) = self
-            .rows
-            .iter()
-            .find(|row| (width..row.cells.len()).any(|column| row.is_number(column)))
+        let Some(row) = self.rows.iter().find(|row| (width..row.cells.len()).any(|column| row.is_number(column)))
         else {
             return Ok(());
         };
         let advice = format!(
             "it has more numbers than {columns}; remove the other columns, or, if a comma lies within a number, part the columns by semicolons"
         );
-        Err(ErrorKind::ambiguous(
-            &row.cells.join(&char::from(self.delimiter).to_string()),
-            advice,
-        )
-        .on_line(row.line))
+        Err(ErrorKind::ambiguous(&row.cells.join(&char::from(self.delimiter).to_string()), advice).on_line(row.line))
     }
 
     /// The numbers of each row in two named columns.
@@ -218,17 +171,11 @@ impl Table {
             }
             .map_err(|kind| kind.on_line(row.line))
         };
-        self.rows
-            .iter()
-            .map(|row| Ok([number(row, 0)?, number(row, 1)?]))
-            .collect()
+        self.rows.iter().map(|row| Ok([number(row, 0)?, number(row, 1)?])).collect()
     }
 
     fn decimal_marks(&self, columns: [usize; 2]) -> DecimalMarks {
-        let mut marks = DecimalMarks {
-            delimiter: self.delimiter,
-            ..Default::default()
-        };
+        let mut marks = DecimalMarks { delimiter: self.delimiter, ..Default::default() };
         for row in &self.rows {
             for (k, column) in columns.into_iter().enumerate() {
                 let text = row.cell(column);
@@ -277,10 +224,8 @@ impl DecimalMarks {
 
 /// Mistyped numbers and placeholders make a faulty row of data, not a header.
 fn could_be_heading(cell: &str) -> bool {
-    let is_placeholder =
-        ["n/a", "na", "nan", "null", "tbd"].contains(&cell.to_lowercase().as_str());
-    let is_word = cell.contains(char::is_alphabetic)
-        && !cell.starts_with(|c: char| c.is_ascii_digit() || c == '#');
+    let is_placeholder = ["n/a", "na", "nan", "null", "tbd"].contains(&cell.to_lowercase().as_str());
+    let is_word = cell.contains(char::is_alphabetic) && !cell.starts_with(|c: char| c.is_ascii_digit() || c == '#');
     cell.is_empty() || (is_word && !is_placeholder)
 }
 
@@ -312,23 +257,13 @@ fn split(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
             let record = reader.next()?.ok()?;
             // A record's position is that of the empty lines before it.
             let mut start = record.position()?.byte() as usize;
-            start += text.as_bytes()[start..]
-                .iter()
-                .take_while(|&&byte| byte == b'\n')
-                .count();
-            line += text.as_bytes()[counted..start]
-                .iter()
-                .filter(|&&byte| byte == b'\n')
-                .count();
+            start += text.as_bytes()[start..].iter().take_while(|&&byte| byte == b'\n').count();
+            line += text.as_bytes()[counted..start].iter().filter(|&&byte| byte == b'\n').count();
             counted = start;
             let mut cells: Vec<String> = record.iter().map(trim).collect();
             if delimiter == b' ' {
-                cells = cells
-                    .iter()
-                    .flat_map(|cell| cell.split('\t'))
-                    .filter(|cell| !cell.is_empty())
-                    .map(trim)
-                    .collect();
+                cells =
+                    cells.iter().flat_map(|cell| cell.split('\t')).filter(|cell| !cell.is_empty()).map(trim).collect();
             }
             while cells.pop_if(|cell| cell.is_empty()).is_some() {}
             if !cells.is_empty() {
@@ -340,14 +275,8 @@ fn split(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
 
 /// Removes white space, invisible marks, and the quotes of a cell that a space came before.
 fn trim(cell: &str) -> String {
-    let is_blank =
-        |c: char| c.is_whitespace() || matches!(c, '\0' | '\u{200b}'..='\u{200f}' | '\u{feff}');
+    let is_blank = |c: char| c.is_whitespace() || matches!(c, '\0' | '\u{200b}'..='\u{200f}' | '\u{feff}');
     let bare = cell.trim_matches(is_blank);
-    let unquoted = bare
-        .strip_prefix('"')
-        .and_then(|rest| rest.strip_suffix('"'));
-    unquoted
-        .filter(|_| cell.starts_with(' '))
-        .unwrap_or(bare)
-        .to_owned()
+    let unquoted = bare.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    unquoted.filter(|_| cell.starts_with(' ')).unwrap_or(bare).to_owned()
 }

@@ -42,10 +42,7 @@ impl Text {
                 .replace("\r\r\n", "\n")
                 .replace("\r\n", "\n")
                 .replace('\r', "\n");
-            Ok(Self {
-                content,
-                code_page_assumed,
-            })
+            Ok(Self { content, code_page_assumed })
         })
     }
 
@@ -54,17 +51,10 @@ impl Text {
     /// Western words have few accented letters among plain ones. Other scripts come out as runs
     /// of accented letters, or as stray symbols.
     pub(crate) fn check_legible(&self, name: &str) -> Result<(), ErrorKind> {
-        let is_stray =
-            |c: char| !c.is_ascii() && !('À'..='ÿ').contains(&c) && !"\u{a0}°ºª–—’€œ".contains(c);
-        let has_run = || {
-            name.split(|c: char| c.is_ascii())
-                .any(|run| run.chars().count() > 2)
-        };
+        let is_stray = |c: char| !c.is_ascii() && !('À'..='ÿ').contains(&c) && !"\u{a0}°ºª–—’€œ".contains(c);
+        let has_run = || name.split(|c: char| c.is_ascii()).any(|run| run.chars().count() > 2);
         if self.code_page_assumed && (name.contains(is_stray) || has_run()) {
-            return Err(ErrorKind::ambiguous(
-                name,
-                "the file is in an unknown code page; save it as UTF-8",
-            ));
+            return Err(ErrorKind::ambiguous(name, "the file is in an unknown code page; save it as UTF-8"));
         }
         Ok(())
     }
@@ -88,10 +78,9 @@ pub(super) fn open(path: &Path) -> Result<BufReader<Box<dyn Read + Send>>> {
 fn check_is_text(head: &[u8]) -> Result<(), ErrorKind> {
     let (what, advice) = match head {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => ("UTF-32 text", "save it as UTF-8"),
-        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => (
-            "a workbook or zip archive",
-            "save the sheet as CSV, or unpack the archive",
-        ),
+        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            ("a workbook or zip archive", "save the sheet as CSV, or unpack the archive")
+        }
         [0x1f, 0x8b, ..] => ("a gzip archive", "unpack it first"),
         _ => return Ok(()),
     };
@@ -100,13 +89,7 @@ fn check_is_text(head: &[u8]) -> Result<(), ErrorKind> {
 
 /// Digits and separators in UTF-16 have a zero in every other byte; other text has no zeros.
 fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |first| {
-        head.iter()
-            .skip(first)
-            .step_by(2)
-            .filter(|&&b| b == 0)
-            .count()
-    };
+    let zeros = |first| head.iter().skip(first).step_by(2).filter(|&&b| b == 0).count();
     let (even, odd) = (zeros(0), zeros(1));
     (even.max(odd) > head.len() / 8).then_some(if odd > even { UTF_16LE } else { UTF_16BE })
 }

@@ -27,21 +27,11 @@ impl VtkWriter {
     }
 
     /// Keeps the first `frames` frames of a series made for the same grid and variables.
-    pub(crate) fn resume(
-        path: &Path,
-        grid: &Georeference,
-        variables: &[Variable],
-        frames: usize,
-    ) -> Result<Self> {
+    pub(crate) fn resume(path: &Path, grid: &Georeference, variables: &[Variable], frames: usize) -> Result<Self> {
         with_file(path, || {
             let index = fs::read_to_string(path)?;
             let time = |rest: &str| rest.split('"').next()?.parse().ok();
-            let times: Vec<f64> = index
-                .split("timestep=\"")
-                .skip(1)
-                .map_while(time)
-                .take(frames)
-                .collect();
+            let times: Vec<f64> = index.split("timestep=\"").skip(1).map_while(time).take(frames).collect();
             check_resumable(frames, times.len())?;
             let writer = Self::new(path, grid, variables, times);
             if let Some(last) = frames.checked_sub(1) {
@@ -52,13 +42,7 @@ impl VtkWriter {
     }
 
     fn new(path: &Path, grid: &Georeference, variables: &[Variable], times: Vec<f64>) -> Self {
-        Self {
-            path: path.to_owned(),
-            grid: grid.clone(),
-            variables: variables.to_vec(),
-            times,
-            frame: None,
-        }
+        Self { path: path.to_owned(), grid: grid.clone(), variables: variables.to_vec(), times, frame: None }
     }
 
     /// Lists the kept frames, and removes an earlier run's later ones.
@@ -66,10 +50,7 @@ impl VtkWriter {
         let folder = self.path.with_extension("");
         with_file(&folder, || Ok(fs::create_dir_all(&folder)?))?;
         self.write_index()?;
-        for stale in (self.times.len()..)
-            .map(|frame| self.frame_path(frame))
-            .take_while(|path| path.exists())
-        {
+        for stale in (self.times.len()..).map(|frame| self.frame_path(frame)).take_while(|path| path.exists()) {
             with_file(&stale, || Ok(fs::remove_file(&stale)?))?;
         }
         Ok(self)
@@ -101,9 +82,7 @@ impl VtkWriter {
         let ([x, y], dx, dy) = (self.grid.corner(), self.grid.dx(), self.grid.dy());
         let array = |(index, Variable { name, .. }): (_, &Variable)| {
             let offset = self.array_offset(index);
-            format!(
-                "<DataArray type=\"Float32\" Name=\"{name}\" format=\"appended\" offset=\"{offset}\"/>\n"
-            )
+            format!("<DataArray type=\"Float32\" Name=\"{name}\" format=\"appended\" offset=\"{offset}\"/>\n")
         };
         let arrays: String = self.variables.iter().enumerate().map(array).collect();
         format!(
@@ -122,16 +101,8 @@ _"#
 
     fn write_index(&self) -> Result<()> {
         let folder = self.path.file_stem().unwrap_or_default().to_string_lossy();
-        let folder = folder
-            .replace('&', "&amp;")
-            .replace('<', "&lt;")
-            .replace('"', "&quot;");
-        let entry = |(frame, time)| {
-            format!(
-                "<DataSet timestep=\"{time}\" file=\"{folder}/{}\"/>\n",
-                frame_name(frame)
-            )
-        };
+        let folder = folder.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+        let entry = |(frame, time)| format!("<DataSet timestep=\"{time}\" file=\"{folder}/{}\"/>\n", frame_name(frame));
         let entries: String = self.times.iter().enumerate().map(entry).collect();
         let index = format!(
             r#"<?xml version="1.0"?>
@@ -162,11 +133,8 @@ impl FrameWriter for VtkWriter {
                 file.seek(SeekFrom::Start(start(variable + 1)))?;
             }
             file.write_all(b"\n</AppendedData>\n</VTKFile>\n")?;
-            let frame = Frame::new(
-                &self.grid,
-                (0..count).map(|variable| start(variable) + LENGTH_BYTES),
-                f32::to_le_bytes,
-            );
+            let frame =
+                Frame::new(&self.grid, (0..count).map(|variable| start(variable) + LENGTH_BYTES), f32::to_le_bytes);
             self.frame = Some((time, file, frame));
             Ok(())
         })
@@ -204,10 +172,7 @@ mod tests {
     fn only_ended_frames_are_listed_and_a_resumed_series_equals_an_unbroken_one() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("fields.pvd");
-        let content = || {
-            ["fields.pvd", "fields/000001.vti"]
-                .map(|name| fs::read(folder.path().join(name)).unwrap())
-        };
+        let content = || ["fields.pvd", "fields/000001.vti"].map(|name| fs::read(folder.path().join(name)).unwrap());
         let files = || fs::read_dir(folder.path().join("fields")).unwrap().count();
         let resume = |west, frames| VtkWriter::resume(&path, &grid(west), VARIABLES, frames);
         let mut writer = VtkWriter::create(&path, &grid(0.0), VARIABLES).unwrap();

@@ -35,7 +35,13 @@ impl<T: Real> Gauge<T> {
     /// With the name, if the point is outside the stepper's grid or in a solid cell.
     pub fn new(stepper: &Stepper<T>, name: &str, x: f64, y: f64) -> Result<Self> {
         stepper.reading(x, y).map_err(|error| error.named(name))?;
-        Ok(Self { name: name.to_owned(), point: [x, y], schedule: Schedule::default(), times: Vec::new(), readings: Vec::new() })
+        Ok(Self {
+            name: name.to_owned(),
+            point: [x, y],
+            schedule: Schedule::default(),
+            times: Vec::new(),
+            readings: Vec::new(),
+        })
     }
 
     /// Records only at the multiples of `interval`, on which steps then end.

@@ -29,9 +29,19 @@ impl<T: Real> Section<T> {
     /// With the name, if a point is not finite or the line passes between no two cells.
     pub fn new(stepper: &Stepper<T>, name: &str, points: &[[f64; 2]]) -> Result<Self> {
         let grid = stepper.grid().clone();
-        let with_length = |(axis, face, sign): (Axis, [usize; 2], f64)| (axis, face, T::of(sign * grid.spacing(axis.other()).width(face[axis.other() as usize] as isize)));
-        let faces = grid.faces_crossed(points).map_err(|error| error.named(name))?.into_iter().map(with_length).collect();
-        Ok(Self { name: name.to_owned(), grid, faces, schedule: Schedule::default(), times: Vec::new(), discharges: Vec::new() })
+        let with_length = |(axis, face, sign): (Axis, [usize; 2], f64)| {
+            (axis, face, T::of(sign * grid.spacing(axis.other()).width(face[axis.other() as usize] as isize)))
+        };
+        let faces =
+            grid.faces_crossed(points).map_err(|error| error.named(name))?.into_iter().map(with_length).collect();
+        Ok(Self {
+            name: name.to_owned(),
+            grid,
+            faces,
+            schedule: Schedule::default(),
+            times: Vec::new(),
+            discharges: Vec::new(),
+        })
     }
 
     /// Records only at the multiples of `interval`, on which steps then end.

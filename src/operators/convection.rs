@@ -36,7 +36,11 @@ pub trait Convection<T: Real>: Send + Sync + 'static {
             let crossing = |axis, i, j| crossing(self, FieldSite::new(grid, i, j), &flow, axis, side);
             let outward = VectorField::from_fn(grid, |axis, i, j| {
                 let [along, across] = axis.orient(i as isize, j as isize);
-                let length = if side.axis() == axis { grid.spacing(axis.other()).width(across) } else { grid.spacing(axis).distance(along) };
+                let length = if side.axis() == axis {
+                    grid.spacing(axis.other()).width(across)
+                } else {
+                    grid.spacing(axis).distance(along)
+                };
                 crossing(axis, i, j)[0] * T::of(if side.is_high() { length } else { -length })
             })?;
             Ok([outward, VectorField::from_fn(grid, |axis, i, j| crossing(axis, i, j)[1])?])
@@ -57,13 +61,23 @@ pub trait Convection<T: Real>: Send + Sync + 'static {
                 mass * velocity
             });
             let [along, across] = axis.orient([west, east], [south, north]);
-            if site.is_interior(axis) { MacDivergence.divergence(site.dual_cell(axis, along, across)) } else { T::zero() }
+            if site.is_interior(axis) {
+                MacDivergence.divergence(site.dual_cell(axis, along, across))
+            } else {
+                T::zero()
+            }
         })
     }
 }
 
 /// The mass flux per unit length and the velocity on one side of the dual cell of a face.
-fn crossing<T: Real>(convection: &(impl Convection<T> + ?Sized), site: FieldSite<'_>, flow: &FieldFlow<'_, T>, axis: Axis, side: Side) -> [T; 2] {
+fn crossing<T: Real>(
+    convection: &(impl Convection<T> + ?Sized),
+    site: FieldSite<'_>,
+    flow: &FieldFlow<'_, T>,
+    axis: Axis,
+    side: Side,
+) -> [T; 2] {
     let high = isize::from(side.is_high());
     let (face, velocities) = if side.axis() == axis {
         let cell = site.moved(axis.orient(high - 1, 0));

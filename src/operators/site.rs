@@ -57,7 +57,8 @@ pub(crate) trait Site<T: Real>: Copy {
     #[inline(always)]
     fn face(self, values: &Self::Cells, axis: Axis, velocity: T) -> FaceStencil<T> {
         let [behind, ahead] = self.pair(values, axis);
-        let far_behind = select(self.is_open(axis, axis.orient(-1, 0)), self.read_cell(values, axis.orient(-2, 0)), behind);
+        let far_behind =
+            select(self.is_open(axis, axis.orient(-1, 0)), self.read_cell(values, axis.orient(-2, 0)), behind);
         let far_ahead = select(self.is_open(axis, axis.orient(1, 0)), self.read_cell(values, axis.orient(1, 0)), ahead);
         let Metric { shares, inverse_distance, .. } = self.metric(axis);
         FaceStencil { values: Line { far_behind, behind, ahead, far_ahead }, velocity, shares, inverse_distance }
@@ -81,7 +82,8 @@ pub(crate) trait Site<T: Real>: Copy {
     #[inline(always)]
     fn velocities_along(self, velocity: &Self::Faces, axis: Axis) -> Line<T> {
         let [behind, ahead] = self.opposite(velocity, axis);
-        let (low, high) = (self.read_face(velocity, axis, axis.orient(-1, 0)), self.read_face(velocity, axis, axis.orient(2, 0)));
+        let (low, high) =
+            (self.read_face(velocity, axis, axis.orient(-1, 0)), self.read_face(velocity, axis, axis.orient(2, 0)));
         let far_behind = select(self.is_open(axis, [0, 0]), low, behind - (ahead - behind));
         let far_ahead = select(self.is_open(axis, axis.orient(1, 0)), high, ahead + (ahead - behind));
         Line { far_behind, behind, ahead, far_ahead }
@@ -91,7 +93,8 @@ pub(crate) trait Site<T: Real>: Copy {
     #[inline(always)]
     fn centre(self, flow: &Flow<'_, Self::Cells, Self::Faces>, axis: Axis) -> (DualFaceStencil<T>, Line<T>) {
         let (fluxes, velocities) = (self.opposite(flow.flux, axis), self.opposite(flow.velocity, axis));
-        let stencil = DualFaceStencil { fluxes, velocities, shares: [T::of(0.5); 2], depth: self.read_cell(flow.depth, [0, 0]) };
+        let stencil =
+            DualFaceStencil { fluxes, velocities, shares: [T::of(0.5); 2], depth: self.read_cell(flow.depth, [0, 0]) };
         (stencil, self.velocities_along(flow.velocity, axis))
     }
 
@@ -106,7 +109,8 @@ pub(crate) trait Site<T: Real>: Copy {
             shares: self.metric(axis).shares,
             depth: mean(below, mean(self.read_cell(flow.depth, back), self.read_cell(flow.depth, [0, 0]))),
         };
-        let (behind, ahead) = (self.read_face(flow.velocity, axis, axis.orient(0, -1)), self.read_face(flow.velocity, axis, [0, 0]));
+        let (behind, ahead) =
+            (self.read_face(flow.velocity, axis, axis.orient(0, -1)), self.read_face(flow.velocity, axis, [0, 0]));
         let low_open = self.is_open(other, axis.orient(-1, -1)) & self.is_open(other, axis.orient(0, -1));
         let high_open = self.is_open(other, axis.orient(-1, 1)) & self.is_open(other, axis.orient(0, 1));
         let far_behind = select(low_open, self.read_face(flow.velocity, axis, axis.orient(0, -2)), behind);
@@ -120,7 +124,13 @@ pub(crate) trait Site<T: Real>: Copy {
         let [low, high] = self.opposite(flow.velocity, axis.other());
         let aspect = self.metric(axis).width * self.metric(axis.other()).inverse_width;
         let expansion = velocities.difference() + (high - low) * aspect;
-        ViscousStencil { velocities, fluxes: self.opposite(flow.flux, axis), depth, celerity: root(gravity * depth), expansion }
+        ViscousStencil {
+            velocities,
+            fluxes: self.opposite(flow.flux, axis),
+            depth,
+            celerity: root(gravity * depth),
+            expansion,
+        }
     }
 }
 
@@ -134,7 +144,11 @@ pub(crate) struct Flow<'a, Cells, Faces> {
 pub(crate) type FieldFlow<'a, T> = Flow<'a, Field<T>, VectorField<T>>;
 
 impl<'a, T: Real> FieldFlow<'a, T> {
-    pub(crate) fn checked(depth: &'a Field<T>, velocity: &'a VectorField<T>, flux: &'a VectorField<T>) -> crate::Result<Self> {
+    pub(crate) fn checked(
+        depth: &'a Field<T>,
+        velocity: &'a VectorField<T>,
+        flux: &'a VectorField<T>,
+    ) -> crate::Result<Self> {
         depth.grid().check_same(velocity.grid(), "the velocity")?;
         depth.grid().check_same(flux.grid(), "the mass flux")?;
         Ok(Self { depth, velocity, flux })

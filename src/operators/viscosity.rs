@@ -22,9 +22,16 @@ pub trait Viscosity<T: Real>: Send + Sync + 'static {
     ///
     /// # Errors
     /// If the fields lie on different grids.
-    fn apply(&self, depth: &Field<T>, velocity: &VectorField<T>, flux: &VectorField<T>, gravity: T) -> Result<[Field<T>; 2]> {
+    fn apply(
+        &self,
+        depth: &Field<T>,
+        velocity: &VectorField<T>,
+        flux: &VectorField<T>,
+        gravity: T,
+    ) -> Result<[Field<T>; 2]> {
         let (grid, flow) = (depth.grid(), FieldFlow::checked(depth, velocity, flux)?);
-        let along = |axis| Field::from_fn(grid, |i, j| self.pressure(FieldSite::new(grid, i, j).viscous(&flow, axis, gravity)));
+        let along =
+            |axis| Field::from_fn(grid, |i, j| self.pressure(FieldSite::new(grid, i, j).viscous(&flow, axis, gravity)));
         Ok([along(Axis::X)?, along(Axis::Y)?])
     }
 }

@@ -64,7 +64,13 @@ pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
     /// The flux of one momentum component through the centre, with the viscous pressure, and
     /// through the corner.
     #[inline(always)]
-    fn momentum_flux<S: Site<T>>(&self, site: S, flow: &Flow<'_, S::Cells, S::Faces>, axis: Axis, gravity: T) -> [T; 2] {
+    fn momentum_flux<S: Site<T>>(
+        &self,
+        site: S,
+        flow: &Flow<'_, S::Cells, S::Faces>,
+        axis: Axis,
+        gravity: T,
+    ) -> [T; 2] {
         let viscous = self.viscosity().pressure(site.viscous(flow, axis, gravity));
         [self.carried(site.centre(flow, axis)) + viscous, self.carried(site.corner(flow, axis))]
     }
@@ -84,10 +90,16 @@ pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
             // ∇(½ h²) = h_σ,c ∇h, and this form stays accurate for a film beside deep water.
             let bank = Bank::new(near(depth), near(bed), step_share);
             let [behind, ahead] = bank.clear();
-            let interpolated = self.bed_depth().interpolate(FaceStencil { values: Line { behind, ahead, ..h }, ..depth });
+            let interpolated =
+                self.bed_depth().interpolate(FaceStencil { values: Line { behind, ahead, ..h }, ..depth });
             bank.forces(interpolated, scale * (self.gradient().gradient(still) + self.gradient().gradient(bed)))
         } else {
-            let values = Line { far_behind: h.far_behind * h.far_behind, behind: h.behind * h.behind, ahead: h.ahead * h.ahead, far_ahead: h.far_ahead * h.far_ahead };
+            let values = Line {
+                far_behind: h.far_behind * h.far_behind,
+                behind: h.behind * h.behind,
+                ahead: h.ahead * h.ahead,
+                far_ahead: h.far_ahead * h.far_ahead,
+            };
             let pressure = T::of(0.5) * self.gradient().gradient(FaceStencil { values, ..still });
             [scale * (pressure + self.bed_depth().interpolate(depth) * self.gradient().gradient(bed)); 2]
         }
@@ -97,13 +109,21 @@ pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
     ///
     /// The second stage takes the mean of that and the momentum at the start of the step.
     #[inline(always)]
-    fn new_velocity<S: Site<T>, const SECOND: bool>(&self, site: S, stage: &Stage<'_, S::Cells, S::Faces>, axis: Axis, step_share: T, constants: Constants<T>) -> T {
+    fn new_velocity<S: Site<T>, const SECOND: bool>(
+        &self,
+        site: S,
+        stage: &Stage<'_, S::Cells, S::Faces>,
+        axis: Axis,
+        step_share: T,
+        constants: Constants<T>,
+    ) -> T {
         let Constants { step, gravity, dry_depth } = constants;
         let velocity = site.read_face(stage.velocity, axis, [0, 0]);
         let [centres, corners] = &stage.momentum_flux[axis as usize];
         let across = [site.read_cell(corners, [0, 0]), site.read_cell(corners, axis.orient(0, 1))];
         let transport = self.divergence().divergence(site.dual_cell(axis, site.pair(centres, axis), across));
-        let mut momentum = self.dual_depth().interpolate(site.face(stage.depth, axis, velocity)) * velocity - step * transport;
+        let mut momentum =
+            self.dual_depth().interpolate(site.face(stage.depth, axis, velocity)) * velocity - step * transport;
 
         let (new_depth, bed) = (site.face(stage.new_depth, axis, velocity), site.face(stage.bed, axis, T::zero()));
         let forces = if SECOND {
@@ -115,7 +135,8 @@ pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
             self.forces(new_depth, bed, step_share, step * gravity)
         };
 
-        let (candidates, dual_depth) = ([momentum - forces[0], momentum - forces[1]], self.dual_depth().interpolate(new_depth));
+        let (candidates, dual_depth) =
+            ([momentum - forces[0], momentum - forces[1]], self.dual_depth().interpolate(new_depth));
         let (momentum, moves) = if Self::has_banks() {
             (Bank::new(near(new_depth), near(bed), step_share).release(candidates, dry_depth), dual_depth > T::zero())
         } else {

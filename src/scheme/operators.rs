@@ -3,8 +3,8 @@
 use std::marker::PhantomData;
 
 use crate::operators::{
-    AreaWeighted, Centred, Inviscid, LimitedViscosity, MacDivergence, MacGradient, Muscl, MusclConvection, ShockViscosity, Upwind,
-    UpwindConvection,
+    AreaWeighted, Centred, Inviscid, LimitedViscosity, MacDivergence, MacGradient, Muscl, MusclConvection,
+    ShockViscosity, Upwind, UpwindConvection,
 };
 
 mod sealed {
@@ -77,7 +77,16 @@ impl sealed::Sealed for SecondOrder {
 /// assert_eq!(scheme.name(), "first-order");
 /// ```
 #[derive(Clone, Copy, Debug)]
-pub struct Operators<M, F = Upwind, C = UpwindConvection, V = Inviscid, B = Centred, W = AreaWeighted, D = MacDivergence, G = MacGradient> {
+pub struct Operators<
+    M,
+    F = Upwind,
+    C = UpwindConvection,
+    V = Inviscid,
+    B = Centred,
+    W = AreaWeighted,
+    D = MacDivergence,
+    G = MacGradient,
+> {
     pub(super) family: PhantomData<M>,
     pub(super) flux_depth: F,
     pub(super) convection: C,

@@ -31,7 +31,11 @@ impl<T: Real> Stepper<T> {
         self.forcing.boundaries.begin(&self.state.water);
         let delivered = self.forcing.sources.begin(interval.from, interval.to);
         // A pump delivers after the sweep, which therefore does not see the waves that it will make.
-        let pumped = if delivered > 0.0 { self.limits().wave_rate(T::of(delivered), self.terrain.finest()).as_f64() } else { 0.0 };
+        let pumped = if delivered > 0.0 {
+            self.limits().wave_rate(T::of(delivered), self.terrain.finest()).as_f64()
+        } else {
+            0.0
+        };
         let mut rate = self.impose_boundaries(interval, 0);
         if max(rate, pumped) > tolerated {
             return max(rate, pumped);
@@ -61,7 +65,14 @@ impl<T: Real> Stepper<T> {
         forcing.rain.iter().for_each(|rain| ledger.book(rain.account, [fallen * rain.area, 0.0, 0.0]));
         forcing.sources.finish(&mut state.water.depth, dither, &**link, ledger);
         if let Some((account, soil)) = &mut forcing.soil {
-            let input = Input { terrain, bed: &state.bed.plane, water: &self.candidate, start: None, constants, instructions: sweeper.instructions };
+            let input = Input {
+                terrain,
+                bed: &state.bed.plane,
+                water: &self.candidate,
+                start: None,
+                constants,
+                instructions: sweeper.instructions,
+            };
             let (rows, threads) = (terrain.grid.rows(), sweeper.threads(terrain.cells()));
             soil.soak(input, dither, threads, &mut state.water.depth, &mut forcing.rows[rows]);
             ledger.book(*account, total_of_rows(&mut forcing.rows, &**link));
@@ -80,17 +91,25 @@ impl<T: Real> Stepper<T> {
         fn first<T: Real, L: Location>(field: &Field<T, L>, bad: impl Fn(T) -> bool) -> Option<(f64, Place)> {
             field.iter().find(|(_, value)| bad(*value)).map(|(index, value)| (value.as_f64(), place::<L>(index)))
         }
-        let velocity = |water: &Water<T>, bad: &dyn Fn(T) -> bool| first(water.velocity.x(), bad).or_else(|| first(water.velocity.y(), bad)).map(|found| ("velocity", found));
-        let depth = |water: &Water<T>| first::<T, Cell>(&water.depth, |depth| depth < T::zero() || !depth.is_finite()).map(|found| ("depth", found));
+        let velocity = |water: &Water<T>, bad: &dyn Fn(T) -> bool| {
+            first(water.velocity.x(), bad).or_else(|| first(water.velocity.y(), bad)).map(|found| ("velocity", found))
+        };
+        let depth = |water: &Water<T>| {
+            first::<T, Cell>(&water.depth, |depth| depth < T::zero() || !depth.is_finite())
+                .map(|found| ("depth", found))
+        };
         let fail = |found: Option<(&'static str, (f64, Place))>| -> Result<()> {
-            self.link.agree(found.map_or(Ok(()), |(what, (value, place))| Err(Error::StepFailed { time: interval.from, step: interval.length, what, value, place })))
+            self.link.agree(found.map_or(Ok(()), |(what, (value, place))| {
+                Err(Error::StepFailed { time: interval.from, step: interval.length, what, value, place })
+            }))
         };
         let faults = self.predicted.iter().chain([&self.candidate]).try_for_each(|water| {
             fail(depth(water))?;
             fail(velocity(water, &|velocity| !velocity.is_finite()))
         });
         let fastest = self.link.max(self.candidate.velocity.max_norm().as_f64());
-        let result = faults.and_then(|()| fail(velocity(&self.candidate, &|velocity| velocity.abs().as_f64() >= fastest)));
+        let result =
+            faults.and_then(|()| fail(velocity(&self.candidate, &|velocity| velocity.abs().as_f64() >= fastest)));
         result.err().unwrap_or(Error::Conflict { reason: "the step failed on a grid without water" })
     }
 
@@ -98,7 +117,17 @@ impl<T: Real> Stepper<T> {
     pub(super) fn measure_state(&mut self) {
         let (limits, constants) = (self.limits(), self.constants(0.0));
         let Self { state, terrain, sweeper, .. } = self;
-        sweeper.measure(Input { terrain, bed: &state.bed.plane, water: &state.water, start: None, constants, instructions: sweeper.instructions }, limits);
+        sweeper.measure(
+            Input {
+                terrain,
+                bed: &state.bed.plane,
+                water: &state.water,
+                start: None,
+                constants,
+                instructions: sweeper.instructions,
+            },
+            limits,
+        );
         sweeper.tiles.accept();
         self.rate = self.link.max(self.sweeper.tiles.new_rate());
     }
@@ -116,7 +145,8 @@ impl<T: Real> Stepper<T> {
     }
 
     fn sweep(&mut self, interval: Interval, stage: usize, probe: Option<&StageProbe<'_, T>>) {
-        let (limits, constants, dither, fallen) = (self.limits(), self.constants(interval.length), self.dither(), self.rainfall(interval));
+        let (limits, constants, dither, fallen) =
+            (self.limits(), self.constants(interval.length), self.dither(), self.rainfall(interval));
         let thresholds = self.thresholds();
         let Self { forcing, state, candidate, predicted, terrain, link, scheme, sweeper, tracker, .. } = self;
         let (water, start, out) = match (predicted, stage) {
@@ -129,8 +159,11 @@ impl<T: Real> Stepper<T> {
             rain: forcing.rain.as_ref().filter(|_| fallen > 0.0).map(|rain| (T::of(fallen), &rain.pattern)),
             sources: (&forcing.sources.runs, &forcing.sources.gains),
             dither,
-            rotation: (forcing.coriolis != 0.0).then(|| Rotation::new(forcing.coriolis * interval.length, scheme.two_stages)),
-            wind: forcing.wind.as_ref().map(|wind| wind.stress.each_ref().map(|stress| T::of(stress.mean(interval.from, interval.to) / wind.density))),
+            rotation: (forcing.coriolis != 0.0)
+                .then(|| Rotation::new(forcing.coriolis * interval.length, scheme.two_stages)),
+            wind: forcing.wind.as_ref().map(|wind| {
+                wind.stress.each_ref().map(|stress| T::of(stress.mean(interval.from, interval.to) / wind.density))
+            }),
             terms: &forcing.terms,
             drag: forcing.drag.as_ref(),
             time: [interval.from, interval.to][stage],
@@ -138,7 +171,11 @@ impl<T: Real> Stepper<T> {
         let staged = probe.map(|probe| move |what, index, values: &[T]| probe(stage, what, index, values));
         let probe = staged.as_ref().map(|probe| probe as _);
         let (instructions, grid) = (sweeper.instructions, &terrain.grid);
-        let run = |sweeper: &mut Sweeper<T>, water: &Water<T>, rows, out: &mut Water<T>, peaks: Option<&mut Peaks<T>>| {
+        let run = |sweeper: &mut Sweeper<T>,
+                   water: &Water<T>,
+                   rows,
+                   out: &mut Water<T>,
+                   peaks: Option<&mut Peaks<T>>| {
             let input = Input { terrain, bed: &state.bed.plane, water, start, constants, instructions };
             sweeper.sweep(&Job { input, kernel: &*scheme.parts, forces, limits, thresholds, probe }, rows, out, peaks);
         };
@@ -157,10 +194,24 @@ impl<T: Real> Stepper<T> {
     fn apply_terms(&mut self, interval: Interval) {
         let (limits, constants, dither) = (self.limits(), self.constants(interval.length), self.dither());
         let Self { forcing, state, candidate, terrain, link, sweeper, .. } = self;
-        let input = Input { terrain, bed: &state.bed.plane, water: &state.water, start: None, constants, instructions: sweeper.instructions };
+        let input = Input {
+            terrain,
+            bed: &state.bed.plane,
+            water: &state.water,
+            start: None,
+            constants,
+            instructions: sweeper.instructions,
+        };
         for (term, (_, volumes)) in forcing.terms.iter().zip(&mut forcing.term_accounts) {
             let (middle, threads) = (0.5 * (interval.from + interval.to), sweeper.threads(terrain.cells()));
-            term.supply_all(input, middle, dither, threads, &mut candidate.depth, &mut forcing.rows[terrain.grid.rows()]);
+            term.supply_all(
+                input,
+                middle,
+                dither,
+                threads,
+                &mut candidate.depth,
+                &mut forcing.rows[terrain.grid.rows()],
+            );
             *volumes = total_of_rows(&mut forcing.rows, &**link);
         }
         if forcing.term_accounts.iter().any(|(_, volumes)| volumes[..2] != [0.0; 2]) {
@@ -179,7 +230,11 @@ impl<T: Real> Stepper<T> {
     }
 
     fn constants(&self, step: f64) -> Constants<T> {
-        Constants { step: T::of(step), gravity: T::of(self.scheme.gravity()), dry_depth: T::of(self.scheme.dry_depth()) }
+        Constants {
+            step: T::of(step),
+            gravity: T::of(self.scheme.gravity()),
+            dry_depth: T::of(self.scheme.dry_depth()),
+        }
     }
 
     pub(super) fn limits(&self) -> Limits<T> {

@@ -82,35 +82,61 @@ impl<T: Real> Boundaries<T> {
     }
 
     /// Checks a boundary against the grid and the other boundaries, and sets it under `name`.
-    pub(super) fn set(&mut self, name: &str, boundary: Boundary, water: &Water<T>, ground: Ground<'_, T>, ledger: &mut Ledger) -> Result<()> {
+    pub(super) fn set(
+        &mut self,
+        name: &str,
+        boundary: Boundary,
+        water: &Water<T>,
+        ground: Ground<'_, T>,
+        ledger: &mut Ledger,
+    ) -> Result<()> {
         let (grid, side) = (&ground.terrain.grid, boundary.side);
         let faces = boundary.faces(grid)?;
         for other in self.stretches.iter().filter(|other| other.side == side && ledger.name(other.account) != name) {
             let first = faces.start.max(other.faces.start);
             if first < faces.end.min(other.faces.end) {
-                return Err(Error::Overlap { other: ledger.name(other.account).to_owned(), place: place(grid, side, first) });
+                return Err(Error::Overlap {
+                    other: ledger.name(other.account).to_owned(),
+                    place: place(grid, side, first),
+                });
             }
         }
         if matches!(boundary.condition, Condition::NormalDepth(_)) && ground.drag.is_none() {
             return Err(Error::Conflict { reason: "normal depth needs friction to be set" });
         }
-        let mut fluid: Vec<f64> = faces.clone().map(|index| cell(grid, side, index, 0)).map(|[i, j]| grid.area(i as usize, j as usize)).collect();
+        let mut fluid: Vec<f64> = faces
+            .clone()
+            .map(|index| cell(grid, side, index, 0))
+            .map(|[i, j]| grid.area(i as usize, j as usize))
+            .collect();
         ground.link.sum(&mut fluid);
         let (none, zero, lengths) = (Crossing::none(), T::zero(), grid.spacing(side.axis().other()));
         let edge = Edge { depths: [zero; 3], beds: [zero; 3], inner_velocity: zero, drag: zero };
-        let port = |index: usize| Port { index, length: T::of(lengths.width(index as isize)), edge, outside: none, crossing: none };
-        let ports: Vec<_> = faces.clone().zip(fluid).filter(|(_, area)| *area > 0.0).map(|(index, _)| port(index)).collect();
+        let port = |index: usize| Port {
+            index,
+            length: T::of(lengths.width(index as isize)),
+            edge,
+            outside: none,
+            crossing: none,
+        };
+        let ports: Vec<_> =
+            faces.clone().zip(fluid).filter(|(_, area)| *area > 0.0).map(|(index, _)| port(index)).collect();
         if ports.is_empty() {
             return Err(Error::Solid { place: place(grid, side, faces.start) });
         }
 
         let account = ledger.open(name, super::AccountKind::Boundary);
         let saved = vec![zero; ports.len()];
-        let mut stretch = Stretch { account, side, faces, condition: boundary.condition, ports, saved, volumes: [0.0; 3] };
+        let mut stretch =
+            Stretch { account, side, faces, condition: boundary.condition, ports, saved, volumes: [0.0; 3] };
         let slot = self.stretches.iter().position(|other| other.account == account);
         match slot.map(|slot| &self.stretches[slot]) {
             // An open side that is only given a new wave keeps its still water.
-            Some(old @ Stretch { condition: Condition::Open(_), .. }) if (old.side, &old.faces) == (side, &stretch.faces) => stretch.ports.clone_from(&old.ports),
+            Some(old @ Stretch { condition: Condition::Open(_), .. })
+                if (old.side, &old.faces) == (side, &stretch.faces) =>
+            {
+                stretch.ports.clone_from(&old.ports)
+            }
             _ => stretch.capture_outside(water, ground, &mut self.gathered, &mut self.message),
         }
         match slot {
@@ -124,17 +150,30 @@ impl<T: Real> Boundaries<T> {
     pub(super) fn rebuild_sides(&mut self, grid: &MacGrid) {
         self.sides = Side::ALL.map(|side| {
             let zeros = || vec![T::zero(); grid.shape()[side.axis().other() as usize]];
-            self.stretches.iter().any(|stretch| stretch.side == side).then(|| SideFlow { flux: zeros(), velocity: zeros() })
+            self.stretches
+                .iter()
+                .any(|stretch| stretch.side == side)
+                .then(|| SideFlow { flux: zeros(), velocity: zeros() })
         });
     }
 
     pub(super) fn capture_outside(&mut self, water: &Water<T>, ground: Ground<'_, T>) {
-        self.stretches.iter_mut().for_each(|stretch| stretch.capture_outside(water, ground, &mut self.gathered, &mut self.message));
+        self.stretches
+            .iter_mut()
+            .for_each(|stretch| stretch.capture_outside(water, ground, &mut self.gathered, &mut self.message));
     }
 
     /// The velocities of the held boundary faces.
     pub(super) fn velocities(&self, water: &Water<T>) -> Vec<Vec<T>> {
-        self.stretches.iter().map(|stretch| stretch.held(water.depth.grid()).map(|face| water.velocity.planes()[stretch.side.axis() as usize].at(face)).collect()).collect()
+        self.stretches
+            .iter()
+            .map(|stretch| {
+                stretch
+                    .held(water.depth.grid())
+                    .map(|face| water.velocity.planes()[stretch.side.axis() as usize].at(face))
+                    .collect()
+            })
+            .collect()
     }
 
     pub(super) fn set_velocities(&self, water: &mut Water<T>, velocities: &[Vec<T>]) {
@@ -144,7 +183,8 @@ impl<T: Real> Boundaries<T> {
     /// Starts a try at a step.
     pub(super) fn begin(&mut self, water: &Water<T>) {
         for stretch in &mut self.stretches {
-            let (mut saved, plane) = (std::mem::take(&mut stretch.saved), water.velocity.planes()[stretch.side.axis() as usize]);
+            let (mut saved, plane) =
+                (std::mem::take(&mut stretch.saved), water.velocity.planes()[stretch.side.axis() as usize]);
             saved.iter_mut().zip(stretch.held(water.depth.grid())).for_each(|(slot, face)| *slot = plane.at(face));
             (stretch.saved, stretch.volumes) = (saved, [0.0; 3]);
         }
@@ -161,32 +201,44 @@ impl<T: Real> Boundaries<T> {
 
     /// Finds the flow through every boundary for a stage that counts for `duration`, and writes its
     /// velocities into `water`. Gives the greatest rate of change that the boundaries cause.
-    pub(super) fn impose(&mut self, water: &mut Water<T>, ground: Ground<'_, T>, moment: Moment<T>, duration: f64) -> f64 {
+    pub(super) fn impose(
+        &mut self,
+        water: &mut Water<T>,
+        ground: Ground<'_, T>,
+        moment: Moment<T>,
+        duration: f64,
+    ) -> f64 {
         let (grid, mut rate) = (&ground.terrain.grid, 0.0);
         for stretch in &mut self.stretches {
             let (side, axis) = (stretch.side, stretch.side.axis());
             let width = grid.spacing(axis).width(cell(grid, side, 0, 0)[axis as usize]);
             stretch.gather(water, ground, &mut self.gathered, &mut self.message);
             stretch.condition.impose(&mut stretch.ports, Moment { lead: moment.lead / T::of(width), ..moment });
-            let (peak, mut volumes) = (T::of(stretch.condition.peak_level(moment.from, moment.to)), [Total::default(); 2]);
+            let (peak, mut volumes) =
+                (T::of(stretch.condition.peak_level(moment.from, moment.to)), [Total::default(); 2]);
             let Some(flow) = &mut self.sides[side as usize] else { continue };
             for port in &stretch.ports {
                 let Crossing { depth, velocity } = port.crossing;
-                (flow.flux[port.index], flow.velocity[port.index]) = (outward(side, port.crossing.flux()), outward(side, velocity));
-                volumes[usize::from(velocity > T::zero())].add(port.crossing.flux().abs().as_f64() * port.length.as_f64());
+                (flow.flux[port.index], flow.velocity[port.index]) =
+                    (outward(side, port.crossing.flux()), outward(side, velocity));
+                volumes[usize::from(velocity > T::zero())]
+                    .add(port.crossing.flux().abs().as_f64() * port.length.as_f64());
                 let depth = max(peak - port.edge.beds[0], depth);
                 if depth > moment.dry_depth {
                     rate = max((velocity.abs() + root(moment.gravity * depth)).as_f64() / width, rate);
                 }
                 if is_held(grid, side, port.index) {
-                    water.velocity.planes_mut()[axis as usize].set(face(grid, side, port.index, 0), outward(side, velocity));
+                    water.velocity.planes_mut()[axis as usize]
+                        .set(face(grid, side, port.index, 0), outward(side, velocity));
                 }
                 // Water enters along the normal, except through an open side, where it keeps its course.
                 let keeps_course = velocity > T::zero() || matches!(stretch.condition, Condition::Open(_));
                 let tangential = &mut *water.velocity.planes_mut()[axis.other() as usize];
                 for index in [port.index, port.index + 1] {
                     let [ghost, inside] = [-1, 0].map(|inward| cell(grid, side, index, inward));
-                    if (grid.rows().start..grid.rows().end + usize::from(axis == Axis::X)).contains(&(inside[1] as usize)) {
+                    if (grid.rows().start..grid.rows().end + usize::from(axis == Axis::X))
+                        .contains(&(inside[1] as usize))
+                    {
                         tangential.set(ghost, if keeps_course { tangential.at(inside) } else { T::zero() });
                     }
                 }
@@ -205,7 +257,10 @@ impl<T: Real> Stretch<T> {
     }
 
     fn held(&self, grid: &MacGrid) -> impl Iterator<Item = [isize; 2]> {
-        self.ports.iter().filter(|port| is_held(grid, self.side, port.index)).map(|port| face(grid, self.side, port.index, 0))
+        self.ports
+            .iter()
+            .filter(|port| is_held(grid, self.side, port.index))
+            .map(|port| face(grid, self.side, port.index, 0))
     }
 
     fn write(&self, water: &mut Water<T>, velocities: &[T]) {
@@ -213,7 +268,13 @@ impl<T: Real> Stretch<T> {
         self.held(water.depth.grid()).zip(velocities).for_each(|(face, &velocity)| plane.set(face, velocity));
     }
 
-    fn capture_outside(&mut self, water: &Water<T>, ground: Ground<'_, T>, gathered: &mut Vec<T>, message: &mut Vec<f64>) {
+    fn capture_outside(
+        &mut self,
+        water: &Water<T>,
+        ground: Ground<'_, T>,
+        gathered: &mut Vec<T>,
+        message: &mut Vec<f64>,
+    ) {
         self.gather(water, ground, gathered, message);
         self.ports.iter_mut().for_each(|port| port.outside = port.edge.inside());
     }
@@ -227,15 +288,26 @@ impl<T: Real> Stretch<T> {
                 gathered.extend([T::zero(); EDGE_LEN]);
                 continue;
             }
-            let reach = (1..3).take_while(|&inward| ground.terrain.step_at(axis, face(grid, side, port.index, inward)).is_some()).count();
+            let reach = (1..3)
+                .take_while(|&inward| ground.terrain.step_at(axis, face(grid, side, port.index, inward)).is_some())
+                .count();
             let cells = [0, 1, 2].map(|inward| cell(grid, side, port.index, inward.min(reach) as isize));
-            let velocity = if reach > 0 { water.velocity.planes()[axis as usize].at(face(grid, side, port.index, 1)) } else { T::zero() };
+            let velocity = if reach > 0 {
+                water.velocity.planes()[axis as usize].at(face(grid, side, port.index, 1))
+            } else {
+                T::zero()
+            };
             gathered.extend(cells.map(|cell| water.depth.plane.at(cell)));
             gathered.extend(cells.map(|cell| ground.bed.plane.at(cell)));
-            gathered.extend([outward(side, velocity), ground.drag.map_or_else(T::zero, |drag| drag.coefficient.at(cells[0]))]);
+            gathered.extend([
+                outward(side, velocity),
+                ground.drag.map_or_else(T::zero, |drag| drag.coefficient.at(cells[0])),
+            ]);
         }
         share(ground.link, gathered, message);
-        for (port, &[h0, h1, h2, z0, z1, z2, inner_velocity, drag]) in self.ports.iter_mut().zip(gathered.as_chunks::<EDGE_LEN>().0) {
+        for (port, &[h0, h1, h2, z0, z1, z2, inner_velocity, drag]) in
+            self.ports.iter_mut().zip(gathered.as_chunks::<EDGE_LEN>().0)
+        {
             port.edge = Edge { depths: [h0, h1, h2], beds: [z0, z1, z2], inner_velocity, drag };
         }
     }

@@ -115,7 +115,11 @@ impl<T: Real> Stepper<T> {
             let [inflow, outflow, shortfall] = entry.totals.map(Total::value);
             Account { name: entry.name.clone(), kind: entry.kind, inflow, outflow, shortfall }
         };
-        Budget { initial: self.ledger.initial, current: self.volume(), accounts: self.ledger.entries.iter().map(account).collect() }
+        Budget {
+            initial: self.ledger.initial,
+            current: self.volume(),
+            accounts: self.ledger.entries.iter().map(account).collect(),
+        }
     }
 
     pub(super) fn volume(&self) -> f64 {

@@ -78,7 +78,10 @@ impl<T: Real> Stepper<T> {
     /// # Errors
     /// If a depth is negative or not finite, or the envelopes do not fit in memory.
     pub fn track_envelopes(&mut self, speed_depth: f64, arrival_depth: f64) -> Result<()> {
-        let depths = [Expect::NonNegative.check("the depth for speed", speed_depth)?, Expect::NonNegative.check("the depth for arrival", arrival_depth)?];
+        let depths = [
+            Expect::NonNegative.check("the depth for speed", speed_depth)?,
+            Expect::NonNegative.check("the depth for arrival", arrival_depth)?,
+        ];
         self.tracker = Some(Tracker { peaks: agreed(&*self.link, Peaks::new(self.grid()))?, depths, earlier: None });
         self.sweeper.tiles.wake_all();
         Ok(())

@@ -42,7 +42,8 @@ impl<T: Real> Stepper<T> {
     pub fn reading(&self, x: f64, y: f64) -> Result<Reading<T>> {
         let [i, j] = agreed(&*self.link, self.grid().locate(x, y))?;
         let held = self.state.depth().get(i, j).zip(self.state.velocity().at_centre(i, j));
-        let mut values = held.map_or([T::zero(); 4], |(depth, [u, v])| [depth, depth + self.state.bed.at([i, j]), u, v]);
+        let mut values =
+            held.map_or([T::zero(); 4], |(depth, [u, v])| [depth, depth + self.state.bed.at([i, j]), u, v]);
         share(&*self.link, &mut values, &mut Vec::new());
         Ok(Reading { depth: values[0], level: values[1], velocity: [values[2], values[3]] })
     }
@@ -59,12 +60,21 @@ impl<T: Real> Stepper<T> {
     pub(crate) fn mass_flux_at(&self, axis: Axis, [i, j]: [usize; 2]) -> T {
         let (site, [along, across]) = (FieldSite::new(self.grid(), i, j), axis.orient(i, j));
         let Some(step_share) = self.terrain.step_at(axis, [i as isize, j as isize]) else {
-            let on_side = |side: &Side| side.axis() == axis && along == if side.is_high() { self.grid().shape()[axis as usize] } else { 0 };
-            let flow = Side::ALL.iter().find(|side| on_side(side)).and_then(|&side| self.forcing.boundaries.sides[side as usize].as_ref());
+            let on_side = |side: &Side| {
+                side.axis() == axis && along == if side.is_high() { self.grid().shape()[axis as usize] } else { 0 }
+            };
+            let flow = Side::ALL
+                .iter()
+                .find(|side| on_side(side))
+                .and_then(|&side| self.forcing.boundaries.sides[side as usize].as_ref());
             return flow.map_or_else(T::zero, |flow| flow.flux[across]);
         };
         let velocity = site.read_face(self.state.velocity(), axis, [0, 0]);
-        self.scheme.parts.face_depth(site.face(self.state.depth(), axis, velocity), site.pair(&self.state.bed, axis), step_share) * velocity
+        self.scheme.parts.face_depth(
+            site.face(self.state.depth(), axis, velocity),
+            site.pair(&self.state.bed, axis),
+            step_share,
+        ) * velocity
     }
 
     /// The paper's two CFL limits and the wave limit, for the current state.
@@ -72,16 +82,21 @@ impl<T: Real> Stepper<T> {
     /// # Errors
     /// If the working space does not fit in memory.
     pub fn step_limits(&self) -> Result<StepLimits> {
-        let (grid, depth, velocity, parts) = (self.grid(), self.state.depth(), self.state.velocity(), &self.scheme.parts);
+        let (grid, depth, velocity, parts) =
+            (self.grid(), self.state.depth(), self.state.velocity(), &self.scheme.parts);
         let (mut positivity, mut kinetic, mut wave, limits) = (0.0f64, 0.0f64, 0.0f64, self.limits());
         for [i, j] in grid.fluid_cells() {
             let cell = FieldSite::new(grid, i, j).cell(velocity);
             let through = |[low, high]: [T; 2], inverse_width: T| ((low.abs() + high.abs()) * inverse_width).as_f64();
-            positivity = positivity.max(through(cell.x, cell.inverse_width[0]) + through(cell.y, cell.inverse_width[1]));
+            positivity =
+                positivity.max(through(cell.x, cell.inverse_width[0]) + through(cell.y, cell.inverse_width[1]));
             wave = wave.max(limits.wave_rate(depth.at([i, j]), cell.inverse_width).as_f64());
         }
         // By the dual mass balance, the second condition is δt Σ F⁺ ≤ |D| h_D.
-        let (fluxes, dual_depth) = (parts.convection().dual_fluxes(depth, velocity, &self.mass_flux()?)?, parts.dual_depth().apply(depth, velocity)?);
+        let (fluxes, dual_depth) = (
+            parts.convection().dual_fluxes(depth, velocity, &self.mass_flux()?)?,
+            parts.dual_depth().apply(depth, velocity)?,
+        );
         for axis in Axis::BOTH {
             for [i, j] in grid.dual(axis).cells().filter(|&[i, j]| grid.is_interior(axis, i, j)) {
                 let at = |field: &VectorField<T>| field.get(axis, i, j).map_or(0.0, T::as_f64);

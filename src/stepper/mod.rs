@@ -78,12 +78,33 @@ impl<T: Real> Stepper<T> {
         let grid = state.grid().clone();
         let space = || {
             scheme.check()?;
-            Ok((Water::zeros(&grid)?, scheme.two_stages.then(|| Water::zeros(&grid)).transpose()?, Terrain::new(&grid)?, Sweeper::new(&grid)?))
+            Ok((
+                Water::zeros(&grid)?,
+                scheme.two_stages.then(|| Water::zeros(&grid)).transpose()?,
+                Terrain::new(&grid)?,
+                Sweeper::new(&grid)?,
+            ))
         };
         let (candidate, predicted, terrain, sweeper) = crate::link::agreed(&*link, space())?;
         let (forcing, ledger) = (setup::Forcing::new(&grid), budget::Ledger::default());
         let time_step = TimeStep::Automatic;
-        let mut stepper = Self { state, candidate, predicted, scheme, terrain, sweeper, forcing, ledger, tracker: None, link, time_step, skip_dry: true, time: 0.0, steps: 0, rate: 0.0 };
+        let mut stepper = Self {
+            state,
+            candidate,
+            predicted,
+            scheme,
+            terrain,
+            sweeper,
+            forcing,
+            ledger,
+            tracker: None,
+            link,
+            time_step,
+            skip_dry: true,
+            time: 0.0,
+            steps: 0,
+            rate: 0.0,
+        };
         stepper.adopt_state();
         stepper.pin_tiles();
         stepper.ledger.initial = stepper.volume();
@@ -154,7 +175,8 @@ impl<T: Real> Stepper<T> {
     /// # Errors
     /// If the bed is not finite or lies on another grid.
     pub fn set_bed(&mut self, bed: Field<T>) -> Result<()> {
-        self.link.agree(self.grid().check_same(bed.grid(), "the bed").and_then(|()| bed.check("the bed", Expect::Finite)))?;
+        self.link
+            .agree(self.grid().check_same(bed.grid(), "the bed").and_then(|()| bed.check("the bed", Expect::Finite)))?;
         self.settle_envelopes(&bed);
         self.state.bed = bed;
         self.terrain.survey(&mut self.state.bed, &*self.link);
@@ -200,6 +222,11 @@ impl<T: Real> Stepper<T> {
 
 impl<T: Real> fmt::Debug for Stepper<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Stepper").field("grid", self.grid()).field("scheme", &self.scheme).field("time", &self.time).field("steps", &self.steps).finish_non_exhaustive()
+        f.debug_struct("Stepper")
+            .field("grid", self.grid())
+            .field("scheme", &self.scheme)
+            .field("time", &self.time)
+            .field("steps", &self.steps)
+            .finish_non_exhaustive()
     }
 }

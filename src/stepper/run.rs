@@ -156,16 +156,27 @@ impl<T: Real> Stepper<T> {
         if end >= self.time {
             return Ok(());
         }
-        Err(Error::InvalidValue { what: "the end time", value: end, place: Place::Argument, expected: "no earlier than the current time" })
+        Err(Error::InvalidValue {
+            what: "the end time",
+            value: end,
+            place: Place::Argument,
+            expected: "no earlier than the current time",
+        })
     }
 
     fn check_series(&self, end: f64) -> Result<()> {
-        self.series().try_for_each(|(name, series)| series.check_covers(self.time, end).map_err(|error| error.named(name)))
+        self.series()
+            .try_for_each(|(name, series)| series.check_covers(self.time, end).map_err(|error| error.named(name)))
     }
 
     fn check_interval(&self, interval: Interval) -> Result<()> {
         if interval.to == interval.from || !interval.to.is_finite() || T::of(interval.length) == T::zero() {
-            return Err(Error::InvalidValue { what: "the time step", value: interval.length, place: Place::Argument, expected: "finite, and long enough to change the time" });
+            return Err(Error::InvalidValue {
+                what: "the time step",
+                value: interval.length,
+                place: Place::Argument,
+                expected: "finite, and long enough to change the time",
+            });
         }
         self.check_series(interval.to)
     }
@@ -191,7 +202,13 @@ impl<T: Real> Stepper<T> {
         for _ in 0..MOST_TRIES {
             // Equal steps to the end: a short one at regular intervals would pump the shortest waves.
             let count = ((end - from) / longest * (1.0 - 1e-12)).ceil();
-            let to = if count > 1e15 { from + longest } else if count > 1.0 { from + (end - from) / count } else { end };
+            let to = if count > 1e15 {
+                from + longest
+            } else if count > 1.0 {
+                from + (end - from) / count
+            } else {
+                end
+            };
             let interval = Interval { from, to, length: to - from };
             if let Err(error) = self.check_interval(interval) {
                 return Err(failed.map_or(error, |interval| self.failure(interval)));
@@ -203,7 +220,10 @@ impl<T: Real> Stepper<T> {
                 return Ok(());
             }
             self.reject();
-            (longest, failed) = (if rate < f64::INFINITY { (courant / rate).max(0.25 * interval.length) } else { 0.5 * interval.length }, Some(interval));
+            (longest, failed) = (
+                if rate < f64::INFINITY { (courant / rate).max(0.25 * interval.length) } else { 0.5 * interval.length },
+                Some(interval),
+            );
         }
         Err(self.failure(failed.unwrap_or(Interval { from, to: end, length: longest })))
     }

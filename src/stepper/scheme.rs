@@ -112,7 +112,12 @@ impl<T: Real> Scheme<T> {
         Expect::Positive.check("gravity", T::of(self.gravity).as_f64())?;
         Expect::Positive.check("the dry depth", T::of(self.dry_depth).as_f64())?;
         if Expect::Positive.check("the Courant number", self.courant)? > 1.0 {
-            return Err(Error::InvalidValue { what: "the Courant number", value: self.courant, place: Place::Argument, expected: "at most 1" });
+            return Err(Error::InvalidValue {
+                what: "the Courant number",
+                value: self.courant,
+                place: Place::Argument,
+                expected: "at most 1",
+            });
         }
         Ok(())
     }
@@ -151,14 +156,22 @@ impl<T: Real> FromStr for Scheme<T> {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let scheme = [Self::paper(), Self::first_order(), Self::second_order()].into_iter().find(|scheme| scheme.name == name);
-        scheme.ok_or_else(|| Error::Conflict { reason: "the scheme must be paper, first-order or second-order" }.named(name))
+        let scheme =
+            [Self::paper(), Self::first_order(), Self::second_order()].into_iter().find(|scheme| scheme.name == name);
+        scheme.ok_or_else(|| {
+            Error::Conflict { reason: "the scheme must be paper, first-order or second-order" }.named(name)
+        })
     }
 }
 
 impl<T: Real> fmt::Debug for Scheme<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { name, gravity, dry_depth, courant, .. } = self;
-        f.debug_struct("Scheme").field("name", name).field("gravity", gravity).field("dry_depth", dry_depth).field("courant", courant).finish_non_exhaustive()
+        f.debug_struct("Scheme")
+            .field("name", name)
+            .field("gravity", gravity)
+            .field("dry_depth", dry_depth)
+            .field("courant", courant)
+            .finish_non_exhaustive()
     }
 }

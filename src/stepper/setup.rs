@@ -63,10 +63,20 @@ impl<T: Real> Stepper<T> {
     /// With the name, if the stretch is outside the side, all solid, on a periodic side or overlaps
     /// another, or if a value is out of range.
     pub fn set_boundary(&mut self, name: &str, boundary: Boundary) -> Result<()> {
-        let ground = Ground { terrain: &self.terrain, bed: &self.state.bed, drag: self.forcing.drag.as_ref(), link: &*self.link };
-        let stretches = |boundaries: &Boundaries<T>| boundaries.stretches.iter().map(|stretch| (stretch.side, stretch.faces.clone())).collect::<Vec<_>>();
+        let ground = Ground {
+            terrain: &self.terrain,
+            bed: &self.state.bed,
+            drag: self.forcing.drag.as_ref(),
+            link: &*self.link,
+        };
+        let stretches = |boundaries: &Boundaries<T>| {
+            boundaries.stretches.iter().map(|stretch| (stretch.side, stretch.faces.clone())).collect::<Vec<_>>()
+        };
         let before = stretches(&self.forcing.boundaries);
-        self.forcing.boundaries.set(name, boundary, &self.state.water, ground, &mut self.ledger).map_err(|error| error.named(name))?;
+        self.forcing
+            .boundaries
+            .set(name, boundary, &self.state.water, ground, &mut self.ledger)
+            .map_err(|error| error.named(name))?;
         let after = stretches(&self.forcing.boundaries);
         if !after.starts_with(&before) {
             self.close_walls();
@@ -80,7 +90,10 @@ impl<T: Real> Stepper<T> {
     /// # Errors
     /// With the name, if a region is outside the grid or all solid, or a value is out of range.
     pub fn set_source(&mut self, name: &str, source: Source) -> Result<()> {
-        self.forcing.sources.set(name, source, &self.terrain.grid, &*self.link, &mut self.ledger).map_err(|error| error.named(name))?;
+        self.forcing
+            .sources
+            .set(name, source, &self.terrain.grid, &*self.link, &mut self.ledger)
+            .map_err(|error| error.named(name))?;
         self.pin_tiles();
         Ok(())
     }
@@ -126,10 +139,18 @@ impl<T: Real> Stepper<T> {
     pub fn set_friction(&mut self, friction: impl Into<Option<Friction<T>>>) -> Result<()> {
         let drag = friction.into().map(|friction| friction.prepare(self.grid(), T::of(self.scheme.gravity())));
         let mut drag = agreed(&*self.link, drag.transpose())?;
-        let normal = self.forcing.boundaries.stretches.iter().find(|stretch| matches!(stretch.condition, Condition::NormalDepth(_)));
+        let normal = self
+            .forcing
+            .boundaries
+            .stretches
+            .iter()
+            .find(|stretch| matches!(stretch.condition, Condition::NormalDepth(_)));
         match (&mut drag, normal) {
             (Some(drag), _) => self.fill_halo(&mut drag.coefficient),
-            (None, Some(stretch)) => return Err(Error::Conflict { reason: "normal depth needs friction to be set" }.named(self.ledger.name(stretch.account))),
+            (None, Some(stretch)) => {
+                return Err(Error::Conflict { reason: "normal depth needs friction to be set" }
+                    .named(self.ledger.name(stretch.account)));
+            }
             (None, None) => {}
         }
         self.forcing.drag = drag;
@@ -146,10 +167,14 @@ impl<T: Real> Stepper<T> {
             return Ok(());
         };
         rate.check("the rate of rain", Expect::NonNegative)?;
-        let mut pattern = agreed(&*self.link, pattern.prepare(self.grid(), "the pattern of rain", Expect::NonNegative, |weight| weight))?;
+        let mut pattern = agreed(
+            &*self.link,
+            pattern.prepare(self.grid(), "the pattern of rain", Expect::NonNegative, |weight| weight),
+        )?;
         self.fill_halo(&mut pattern);
         let area = self.integrate(|[i, j]| pattern.at([i as isize, j as isize]).as_f64());
-        self.forcing.rain = Some(Rainfall { account: self.ledger.open("rain", AccountKind::Rain), rate, pattern, area });
+        self.forcing.rain =
+            Some(Rainfall { account: self.ledger.open("rain", AccountKind::Rain), rate, pattern, area });
         Ok(())
     }
 
@@ -162,13 +187,20 @@ impl<T: Real> Stepper<T> {
             self.forcing.soil = None;
             return Ok(());
         };
-        let prepare = |map: crate::forcing::Map<T>, what| agreed(&*self.link, map.prepare(self.grid(), what, Expect::NonNegative, |value| value));
-        let parameters = [prepare(conductivity, "the rate of infiltration")?, prepare(suction, "the suction")?, prepare(deficit, "the moisture deficit")?];
+        let prepare = |map: crate::forcing::Map<T>, what| {
+            agreed(&*self.link, map.prepare(self.grid(), what, Expect::NonNegative, |value| value))
+        };
+        let parameters = [
+            prepare(conductivity, "the rate of infiltration")?,
+            prepare(suction, "the suction")?,
+            prepare(deficit, "the moisture deficit")?,
+        ];
         let taken = match self.forcing.soil.take() {
             Some((_, soil)) => soil.taken,
             None => agreed(&*self.link, Field::zeros(self.grid()))?,
         };
-        self.forcing.soil = Some((self.ledger.open("infiltration", AccountKind::Infiltration), Soil { parameters, taken }));
+        self.forcing.soil =
+            Some((self.ledger.open("infiltration", AccountKind::Infiltration), Soil { parameters, taken }));
         Ok(())
     }
 
@@ -203,14 +235,26 @@ impl<T: Real> Stepper<T> {
     /// Every series that is set, with the name of what it drives.
     pub(super) fn series(&self) -> impl Iterator<Item = (&str, &Series)> {
         let Forcing { boundaries, sources, rain, wind, .. } = &self.forcing;
-        let boundaries = boundaries.stretches.iter().flat_map(|stretch| stretch.condition.series().map(|series| (stretch.account, series)));
-        let named = boundaries.chain(sources.placed.iter().map(|placed| (placed.account, &placed.discharge))).chain(rain.iter().map(|rain| (rain.account, &rain.rate)));
-        named.map(|(account, series)| (self.ledger.name(account), series)).chain(wind.iter().flat_map(|wind| &wind.stress).map(|series| ("wind", series)))
+        let boundaries = boundaries
+            .stretches
+            .iter()
+            .flat_map(|stretch| stretch.condition.series().map(|series| (stretch.account, series)));
+        let named = boundaries
+            .chain(sources.placed.iter().map(|placed| (placed.account, &placed.discharge)))
+            .chain(rain.iter().map(|rain| (rain.account, &rain.rate)));
+        named
+            .map(|(account, series)| (self.ledger.name(account), series))
+            .chain(wind.iter().flat_map(|wind| &wind.stress).map(|series| ("wind", series)))
     }
 
     /// Takes the water along the open sides as what lies beyond them.
     pub(super) fn capture_outside(&mut self) {
-        let ground = Ground { terrain: &self.terrain, bed: &self.state.bed, drag: self.forcing.drag.as_ref(), link: &*self.link };
+        let ground = Ground {
+            terrain: &self.terrain,
+            bed: &self.state.bed,
+            drag: self.forcing.drag.as_ref(),
+            link: &*self.link,
+        };
         self.forcing.boundaries.capture_outside(&self.state.water, ground);
     }
 

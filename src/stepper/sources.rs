@@ -49,10 +49,17 @@ impl Cells {
     }
 
     /// Sums `volumes(cell, area)` over the fluid cells.
-    fn count(&mut self, grid: &MacGrid, link: &dyn Link, mut volumes: impl FnMut([isize; 2], f64) -> [f64; 3]) -> [f64; 3] {
+    fn count(
+        &mut self,
+        grid: &MacGrid,
+        link: &dyn Link,
+        mut volumes: impl FnMut([isize; 2], f64) -> [f64; 3],
+    ) -> [f64; 3] {
         for ((j, columns), row) in self.runs.iter().zip(&mut self.rows) {
             for i in columns.clone().filter(|&i| grid.is_fluid(i, *j)) {
-                row.iter_mut().zip(volumes([i as isize, *j as isize], grid.area(i, *j))).for_each(|(sum, volume)| *sum += volume);
+                row.iter_mut()
+                    .zip(volumes([i as isize, *j as isize], grid.area(i, *j)))
+                    .for_each(|(sum, volume)| *sum += volume);
             }
         }
         total_of_rows(&mut self.rows, link)
@@ -78,11 +85,26 @@ impl<T: Real> Sources<T> {
         Self { placed: Vec::new(), runs: Vec::new(), gains: Vec::new() }
     }
 
-    pub(super) fn set(&mut self, name: &str, source: Source, grid: &MacGrid, link: &dyn Link, ledger: &mut Ledger) -> Result<()> {
-        source.discharge.check("the discharge", if source.outlet.is_some() { Expect::NonNegative } else { Expect::Finite })?;
+    pub(super) fn set(
+        &mut self,
+        name: &str,
+        source: Source,
+        grid: &MacGrid,
+        link: &dyn Link,
+        ledger: &mut Ledger,
+    ) -> Result<()> {
+        source
+            .discharge
+            .check("the discharge", if source.outlet.is_some() { Expect::NonNegative } else { Expect::Finite })?;
         let cells = Cells::new(&source.region, grid, link)?;
         let outlet = source.outlet.map(|outlet| Cells::new(&outlet, grid, link)).transpose()?;
-        let placed = Placed { account: ledger.open(name, AccountKind::Source), discharge: source.discharge, cells, outlet, volume: 0.0 };
+        let placed = Placed {
+            account: ledger.open(name, AccountKind::Source),
+            discharge: source.discharge,
+            cells,
+            outlet,
+            volume: 0.0,
+        };
         match self.placed.iter_mut().find(|old| old.account == placed.account) {
             Some(old) => *old = placed,
             None => self.placed.push(placed),
@@ -94,7 +116,8 @@ impl<T: Real> Sources<T> {
     /// Lists the cells that gain water, with their images in the halo.
     pub(super) fn rebuild_runs(&mut self, grid: &MacGrid) {
         let images = |axis: Axis| {
-            let (cells, reach) = (grid.shape()[axis as usize] as isize, HALO as isize * isize::from(grid.is_periodic(axis)));
+            let (cells, reach) =
+                (grid.shape()[axis as usize] as isize, HALO as isize * isize::from(grid.is_periodic(axis)));
             (-reach..=reach).map(move |image| image * cells).filter(move |shift| shift.abs() < cells + HALO as isize)
         };
         let held = grid.rows().start as isize - HALO as isize..(grid.rows().end + HALO) as isize;
@@ -102,7 +125,11 @@ impl<T: Real> Sources<T> {
         for (source, placed) in self.placed.iter().enumerate().filter(|(_, placed)| placed.outlet.is_none()) {
             for (j, columns) in &placed.cells.runs {
                 for j in images(Axis::Y).map(|shift| *j as isize + shift).filter(|j| held.contains(j)) {
-                    self.runs.extend(images(Axis::X).map(|shift| Run { j, columns: columns.start as isize + shift..columns.end as isize + shift, source }));
+                    self.runs.extend(images(Axis::X).map(|shift| Run {
+                        j,
+                        columns: columns.start as isize + shift..columns.end as isize + shift,
+                        source,
+                    }));
                 }
             }
         }
@@ -133,7 +160,8 @@ impl<T: Real> Sources<T> {
                 ledger.book(placed.account, [placed.volume, 0.0, 0.0]);
                 continue;
             }
-            let (volumes, change) = placed.cells.shift(depth, T::of(-placed.volume.abs() / placed.cells.area), dither, link);
+            let (volumes, change) =
+                placed.cells.shift(depth, T::of(-placed.volume.abs() / placed.cells.area), dither, link);
             ledger.book(placed.account, volumes);
             if let Some(outlet) = &mut placed.outlet {
                 outlet.shift(depth, -change / T::of(outlet.area), dither, link);

@@ -28,7 +28,12 @@ pub(crate) struct Sweeper<T> {
 
 impl<T: Real> Sweeper<T> {
     pub(crate) fn new(grid: &MacGrid) -> Result<Self> {
-        Ok(Self { tiles: Tiles::new(grid)?, instructions: InstructionSet::default(), most_threads: usize::MAX, scratch: Vec::new() })
+        Ok(Self {
+            tiles: Tiles::new(grid)?,
+            instructions: InstructionSet::default(),
+            most_threads: usize::MAX,
+            scratch: Vec::new(),
+        })
     }
 
     /// The threads to use on so many cells.
@@ -41,7 +46,13 @@ impl<T: Real> Sweeper<T> {
     }
 
     /// Computes one stage on the awake tiles of the given rows of tiles.
-    pub(crate) fn sweep(&mut self, job: &Job<'_, T>, tile_rows: Range<usize>, out: &mut Water<T>, peaks: Option<&mut Peaks<T>>) {
+    pub(crate) fn sweep(
+        &mut self,
+        job: &Job<'_, T>,
+        tile_rows: Range<usize>,
+        out: &mut Water<T>,
+        peaks: Option<&mut Peaks<T>>,
+    ) {
         if tile_rows.is_empty() {
             return;
         }
@@ -58,8 +69,15 @@ impl<T: Real> Sweeper<T> {
     /// Finds the rate of every tile of the input's water, as the state being computed.
     pub(crate) fn measure(&mut self, input: Input<'_, T>, limits: Limits<T>) {
         self.tiles.wake_all();
-        let nothing = Target { first_row: input.terrain.grid.rows().start, stride: 0, water: [&mut [], &mut [], &mut []], peaks: None };
-        self.each_span(&input.terrain.grid, self.tiles.all(), nothing, &|span, scratch, _| super::span::measure(input, limits, span, scratch));
+        let nothing = Target {
+            first_row: input.terrain.grid.rows().start,
+            stride: 0,
+            water: [&mut [], &mut [], &mut []],
+            peaks: None,
+        };
+        self.each_span(&input.terrain.grid, self.tiles.all(), nothing, &|span, scratch, _| {
+            super::span::measure(input, limits, span, scratch)
+        });
     }
 
     fn each_span(&mut self, grid: &MacGrid, tile_rows: Range<usize>, target: Target<'_, T>, work: &Work<'_, T>) {
@@ -109,10 +127,24 @@ impl<T: Real> Band<'_, T> {
             so_far - awake(row) / 2 <= wanted
         });
         let count = below.count().clamp(1, self.rows.len() - 1);
-        let (middle, (low_tiles, high_tiles)) = (self.rows.start + count, self.tiles.split_at_mut(count * self.columns));
-        let ((low_target, high_target), (low_scratch, high_scratch)) = (self.target.split(count * TILE[1]), scratch.split_at_mut(threads / 2));
-        let low = Band { rows: self.rows.start..middle, tiles: low_tiles, target: low_target, grid: self.grid, columns: self.columns };
-        let high = Band { rows: middle..self.rows.end, tiles: high_tiles, target: high_target, grid: self.grid, columns: self.columns };
+        let (middle, (low_tiles, high_tiles)) =
+            (self.rows.start + count, self.tiles.split_at_mut(count * self.columns));
+        let ((low_target, high_target), (low_scratch, high_scratch)) =
+            (self.target.split(count * TILE[1]), scratch.split_at_mut(threads / 2));
+        let low = Band {
+            rows: self.rows.start..middle,
+            tiles: low_tiles,
+            target: low_target,
+            grid: self.grid,
+            columns: self.columns,
+        };
+        let high = Band {
+            rows: middle..self.rows.end,
+            tiles: high_tiles,
+            target: high_target,
+            grid: self.grid,
+            columns: self.columns,
+        };
         join(|| low.share(low_scratch, work), || high.share(high_scratch, work));
     }
 
@@ -121,7 +153,8 @@ impl<T: Real> Band<'_, T> {
         while row < self.rows.len() {
             // Rows of tiles that are awake alike go together, which saves recomputing between them.
             let pattern = |row: usize| self.tiles[row * columns..][..columns].iter().map(|tile| tile.awake);
-            let end = (row + 1..self.rows.len()).find(|&next| !pattern(next).eq(pattern(row))).unwrap_or(self.rows.len());
+            let end =
+                (row + 1..self.rows.len()).find(|&next| !pattern(next).eq(pattern(row))).unwrap_or(self.rows.len());
             let rows = cell_rows(self.grid, &(self.rows.start + row..self.rows.start + end));
             let mut column = 0;
             while column < columns {
@@ -130,7 +163,11 @@ impl<T: Real> Band<'_, T> {
                 if width > 0 {
                     let cells = column * TILE[0]..((column + width) * TILE[0]).min(self.grid.shape()[0]);
                     let tiles = &mut self.tiles[row * columns + column..];
-                    work(Span { columns: cells, rows: rows.clone(), tiles, tile_stride: columns }, scratch, &mut self.target);
+                    work(
+                        Span { columns: cells, rows: rows.clone(), tiles, tile_stride: columns },
+                        scratch,
+                        &mut self.target,
+                    );
                 }
                 column += width.max(1);
             }
@@ -144,7 +181,8 @@ fn awake(tiles: &[Tile]) -> usize {
 }
 
 fn cell_rows(grid: &MacGrid, tile_rows: &Range<usize>) -> Range<usize> {
-    let [start, end] = [tile_rows.start, tile_rows.end].map(|row| (grid.rows().start + row * TILE[1]).min(grid.rows().end));
+    let [start, end] =
+        [tile_rows.start, tile_rows.end].map(|row| (grid.rows().start + row * TILE[1]).min(grid.rows().end));
     start..end
 }
 

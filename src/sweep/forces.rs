@@ -48,7 +48,13 @@ pub(crate) struct Forces<'a, T> {
 
 impl<T: Real> Forces<'_, T> {
     /// Overwrites the boundary faces in `rows`, which hold x-faces of row `j[0]` and y-faces of row `j[1]`.
-    pub(super) fn impose(&self, frame: &Frame<'_, T>, j: [isize; 2], pick: impl Fn(&SideFlow<T>) -> &[T], rows: &mut [Row<T>; 2]) {
+    pub(super) fn impose(
+        &self,
+        frame: &Frame<'_, T>,
+        j: [isize; 2],
+        pick: impl Fn(&SideFlow<T>) -> &[T],
+        rows: &mut [Row<T>; 2],
+    ) {
         let grid = &frame.input.terrain.grid;
         for (side, flow) in Side::ALL.into_iter().zip(self.sides) {
             let Some(values) = flow.as_ref().map(&pick) else { continue };
@@ -72,9 +78,14 @@ impl<T: Real> Forces<'_, T> {
         let (flags, dither) = (frame.input.terrain.flags.window(frame.i, frame.j), self.dither);
         if let Some((fallen, pattern)) = self.rain {
             let pattern = pattern.window(frame.i, frame.j);
-            update(frame, depth, #[inline(always)] move |index, [depth]| {
-                [add_unbiased(depth, select(flags[index] & FLUID != 0, fallen * pattern[index], T::zero()), dither)]
-            });
+            update(
+                frame,
+                depth,
+                #[inline(always)]
+                move |index, [depth]| {
+                    [add_unbiased(depth, select(flags[index] & FLUID != 0, fallen * pattern[index], T::zero()), dither)]
+                },
+            );
         }
         for run in runs[runs.partition_point(|run| run.j < frame.j)..].iter().take_while(|run| run.j == frame.j) {
             for index in frame.indices_of(&run.columns).filter(|&index| flags[index] & FLUID != 0) {
@@ -84,7 +95,12 @@ impl<T: Real> Forces<'_, T> {
     }
 
     /// Fills `rows` with the old velocities after the explicit forces, if there are any.
-    pub(super) fn kick(&self, frame: &Frame<'_, T>, rows: &mut [Row<T>; 2], show: impl Fn(usize, &[Row<T>; 2])) -> bool {
+    pub(super) fn kick(
+        &self,
+        frame: &Frame<'_, T>,
+        rows: &mut [Row<T>; 2],
+        show: impl Fn(usize, &[Row<T>; 2]),
+    ) -> bool {
         if self.rotation.is_none() && self.wind.is_none() && self.terms.is_empty() {
             return false;
         }
@@ -92,17 +108,33 @@ impl<T: Real> Forces<'_, T> {
         rows[0] = *frame.water.velocity[0].0[1];
         rows[1] = *frame.water.velocity[1].0[2];
         if let Some(rotation) = self.rotation {
-            each_face(frame, rows, #[inline(always)] move |site, axis, kicked| {
-                let ([behind, ahead], shares) = (site.pair(&frame.water.depth, axis), site.metric(axis).shares);
-                let velocity = site.read_face(&frame.water.velocity, axis, [0, 0]);
-                kicked + rotation.change(axis, velocity, transverse(frame, site, axis), [shares[0] * behind, shares[1] * ahead])
-            });
+            each_face(
+                frame,
+                rows,
+                #[inline(always)]
+                move |site, axis, kicked| {
+                    let ([behind, ahead], shares) = (site.pair(&frame.water.depth, axis), site.metric(axis).shares);
+                    let velocity = site.read_face(&frame.water.velocity, axis, [0, 0]);
+                    kicked
+                        + rotation.change(
+                            axis,
+                            velocity,
+                            transverse(frame, site, axis),
+                            [shares[0] * behind, shares[1] * ahead],
+                        )
+                },
+            );
             show(0, rows);
         }
         if let Some(stress) = self.wind {
-            each_face(frame, rows, #[inline(always)] move |site, axis, kicked| {
-                kicked + step * wind_acceleration(stress[axis as usize], dual_mean(site, &frame.water.depth, axis))
-            });
+            each_face(
+                frame,
+                rows,
+                #[inline(always)]
+                move |site, axis, kicked| {
+                    kicked + step * wind_acceleration(stress[axis as usize], dual_mean(site, &frame.water.depth, axis))
+                },
+            );
             show(1, rows);
         }
         for (index, term) in self.terms.iter().enumerate() {
@@ -116,12 +148,20 @@ impl<T: Real> Forces<'_, T> {
     pub(super) fn brake<'a>(&'a self, frame: &Frame<'a, T>, new_depth: &Rows<'a, T>, rows: &mut [Row<T>; 2]) {
         let Some(Drag { coefficient, manning }) = self.drag else { return };
         let coefficient = &Rows::behind(coefficient.window(frame.i, frame.j - 1), coefficient.window(frame.i, frame.j));
-        let (step, manning) = (frame.input.constants.step * T::of(if frame.input.start.is_some() { 0.5 } else { 1.0 }), *manning);
-        each_face(frame, rows, #[inline(always)] move |site, axis, unbraked| {
-            let drag = step * dual_mean(site, coefficient, axis) * Drag::per_depth(manning, dual_mean(site, new_depth, axis));
-            let [behind, ahead] = transverse(frame, site, axis);
-            brake(unbraked, [site.read_face(&frame.water.velocity, axis, [0, 0]), mean(behind, ahead)], drag)
-        });
+        let (step, manning) =
+            (frame.input.constants.step * T::of(if frame.input.start.is_some() { 0.5 } else { 1.0 }), *manning);
+        each_face(
+            frame,
+            rows,
+            #[inline(always)]
+            move |site, axis, unbraked| {
+                let drag = step
+                    * dual_mean(site, coefficient, axis)
+                    * Drag::per_depth(manning, dual_mean(site, new_depth, axis));
+                let [behind, ahead] = transverse(frame, site, axis);
+                brake(unbraked, [site.read_face(&frame.water.velocity, axis, [0, 0]), mean(behind, ahead)], drag)
+            },
+        );
     }
 }
 
@@ -129,8 +169,17 @@ type FaceSite<'f, 'a, T> = RowSite<'f, 'a, T, false>;
 
 /// Updates the x-faces of the row below the frame's and the y-faces of its own.
 #[inline(always)]
-fn each_face<'f, 'a, T: Real>(frame: &'f Frame<'a, T>, rows: &mut [Row<T>; 2], new: impl Fn(FaceSite<'f, 'a, T>, Axis, T) -> T) {
-    update(frame, rows, #[inline(always)] move |index, [x, y]| [new(frame.site(index, -1), Axis::X, x), new(frame.site(index, 0), Axis::Y, y)]);
+fn each_face<'f, 'a, T: Real>(
+    frame: &'f Frame<'a, T>,
+    rows: &mut [Row<T>; 2],
+    new: impl Fn(FaceSite<'f, 'a, T>, Axis, T) -> T,
+) {
+    update(
+        frame,
+        rows,
+        #[inline(always)]
+        move |index, [x, y]| [new(frame.site(index, -1), Axis::X, x), new(frame.site(index, 0), Axis::Y, y)],
+    );
 }
 
 #[inline(always)]
@@ -143,7 +192,10 @@ fn dual_mean<'a, T: Real>(site: FaceSite<'_, 'a, T>, values: &Rows<'a, T>, axis:
 fn transverse<'a, T: Real>(frame: &Frame<'a, T>, site: FaceSite<'_, 'a, T>, axis: Axis) -> [T; 2] {
     let (velocity, other) = (&frame.water.velocity, axis.other());
     let [low, high] = site.opposite(velocity, other);
-    [mean(site.read_face(velocity, other, axis.orient(-1, 0)), site.read_face(velocity, other, axis.orient(-1, 1))), mean(low, high)]
+    [
+        mean(site.read_face(velocity, other, axis.orient(-1, 0)), site.read_face(velocity, other, axis.orient(-1, 1))),
+        mean(low, high),
+    ]
 }
 
 /// A user's source term as loops over a row.
@@ -157,13 +209,28 @@ pub(crate) trait Term<T: Real>: Send + Sync {
 impl<T: Real, S: SourceTerm<T>> Term<T> for S {
     fn kick(&self, frame: &Frame<'_, T>, time: f64, rows: &mut [Row<T>; 2]) {
         let (terrain, step) = (frame.input.terrain, frame.input.constants.step);
-        let positions = [terrain.face_positions(Axis::X, frame.i, frame.j - 1), terrain.face_positions(Axis::Y, frame.i, frame.j)];
-        each_face(frame, rows, #[inline(always)] move |site, axis, kicked| {
-            let ((x, y), [behind, ahead]) = (positions[axis as usize], transverse(frame, site, axis));
-            let (depth, velocity) = (dual_mean(site, &frame.water.depth, axis), site.read_face(&frame.water.velocity, axis, [0, 0]));
-            let face = FaceWater { axis, position: [x[site.index], y], time, step, depth, velocity, transverse_velocity: mean(behind, ahead) };
-            select(depth > frame.input.constants.dry_depth, kicked + step * self.acceleration(face), kicked)
-        });
+        let positions =
+            [terrain.face_positions(Axis::X, frame.i, frame.j - 1), terrain.face_positions(Axis::Y, frame.i, frame.j)];
+        each_face(
+            frame,
+            rows,
+            #[inline(always)]
+            move |site, axis, kicked| {
+                let ((x, y), [behind, ahead]) = (positions[axis as usize], transverse(frame, site, axis));
+                let (depth, velocity) =
+                    (dual_mean(site, &frame.water.depth, axis), site.read_face(&frame.water.velocity, axis, [0, 0]));
+                let face = FaceWater {
+                    axis,
+                    position: [x[site.index], y],
+                    time,
+                    step,
+                    depth,
+                    velocity,
+                    transverse_velocity: mean(behind, ahead),
+                };
+                select(depth > frame.input.constants.dry_depth, kicked + step * self.acceleration(face), kicked)
+            },
+        );
     }
 
     fn supply(&self, input: Input<'_, T>, time: f64, dither: T, j: usize, depths: &mut [T]) -> [f64; 3] {
@@ -175,7 +242,14 @@ impl<T: Real, S: SourceTerm<T>> Term<T> for S {
             if flags & FLUID == 0 {
                 continue;
             }
-            let rate = self.depth_rate(CellWater { index: [i, j], position: [mean(x[0], x[1]), y], time, step, depth: *depth, bed });
+            let rate = self.depth_rate(CellWater {
+                index: [i, j],
+                position: [mean(x[0], x[1]), y],
+                time,
+                step,
+                depth: *depth,
+                bed,
+            });
             // A negative depth is the sweep's failure, and must be left to be found.
             if rate != T::zero() && *depth >= T::zero() {
                 let wanted = add_unbiased(*depth, step * rate, dither);

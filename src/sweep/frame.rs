@@ -20,7 +20,13 @@ pub(crate) struct Rows<'a, V>(pub(super) [&'a Row<V>; 5]);
 impl<'a, V: Copy> Rows<'a, V> {
     #[inline(always)]
     pub(super) fn of(plane: &'a Plane<V>, i: usize, j: isize) -> Self {
-        Self([plane.window(i, j - 2), plane.window(i, j - 1), plane.window(i, j), plane.window(i, j + 1), plane.window(i, j + 2)])
+        Self([
+            plane.window(i, j - 2),
+            plane.window(i, j - 1),
+            plane.window(i, j),
+            plane.window(i, j + 1),
+            plane.window(i, j + 2),
+        ])
     }
 
     /// Scratch rows of which only the current one and the one below are kept.
@@ -50,7 +56,10 @@ pub(crate) struct WaterRows<'a, T> {
 
 impl<'a, T: Real> WaterRows<'a, T> {
     pub(super) fn of(water: &'a Water<T>, i: usize, j: isize) -> Self {
-        Self { depth: Rows::of(&water.depth.plane, i, j), velocity: water.velocity.planes().map(|plane| Rows::of(plane, i, j)) }
+        Self {
+            depth: Rows::of(&water.depth.plane, i, j),
+            velocity: water.velocity.planes().map(|plane| Rows::of(plane, i, j)),
+        }
     }
 
     fn advance(&mut self, water: &'a Water<T>, i: usize, j: isize) {
@@ -142,7 +151,8 @@ impl<'a, T: Real> Frame<'a, T> {
 
     /// The indices in the window of those of `columns` that the stage's stencils reach.
     pub(super) fn indices_of(&self, columns: &std::ops::Range<isize>) -> std::ops::Range<usize> {
-        let index = |column: isize| LEAD.wrapping_add_signed((column - self.i as isize).clamp(-2, self.width as isize + 2));
+        let index =
+            |column: isize| LEAD.wrapping_add_signed((column - self.i as isize).clamp(-2, self.width as isize + 2));
         index(columns.start)..index(columns.end)
     }
 }

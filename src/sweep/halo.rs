@@ -29,7 +29,11 @@ pub(crate) fn wrap<V: Copy>(grid: &MacGrid, plane: &mut Plane<V>) {
 }
 
 /// Fills all halos.
-pub(crate) fn refresh<V: Copy + NumCast, const N: usize>(grid: &MacGrid, mut planes: [&mut Plane<V>; N], link: &dyn Link) {
+pub(crate) fn refresh<V: Copy + NumCast, const N: usize>(
+    grid: &MacGrid,
+    mut planes: [&mut Plane<V>; N],
+    link: &dyn Link,
+) {
     struct Planes<'a, V, const N: usize>(&'a MacGrid, [&'a mut Plane<V>; N]);
     impl<V: Copy + NumCast, const N: usize> Seams for Planes<'_, V, N> {
         fn pack(&self, side: usize, buffer: &mut [f64]) {
@@ -50,18 +54,33 @@ pub(crate) fn message_len(grid: &MacGrid) -> usize {
 }
 
 /// Copies out the rows next to the south (0) or north (1) seam.
-pub(crate) fn pack<V: Copy + NumCast, const N: usize>(grid: &MacGrid, planes: [&Plane<V>; N], side: usize, buffer: &mut [f64]) {
+pub(crate) fn pack<V: Copy + NumCast, const N: usize>(
+    grid: &MacGrid,
+    planes: [&Plane<V>; N],
+    side: usize,
+    buffer: &mut [f64],
+) {
     let (first, len) = ([grid.rows().start, grid.rows().end - HALO][side] as isize, message_len(grid) / HALO);
-    let values = planes.into_iter().flat_map(|plane| (first..first + REACH).flat_map(move |j| plane.run([-REACH, j], len)));
+    let values =
+        planes.into_iter().flat_map(|plane| (first..first + REACH).flat_map(move |j| plane.run([-REACH, j], len)));
     buffer.iter_mut().zip(values).for_each(|(slot, value)| *slot = value.to_f64().unwrap_or(f64::NAN));
 }
 
 /// Copies in the rows beyond the south (0) or north (1) seam.
-pub(crate) fn unpack<V: Copy + NumCast, const N: usize>(grid: &MacGrid, planes: [&mut Plane<V>; N], side: usize, buffer: &[f64]) {
+pub(crate) fn unpack<V: Copy + NumCast, const N: usize>(
+    grid: &MacGrid,
+    planes: [&mut Plane<V>; N],
+    side: usize,
+    buffer: &[f64],
+) {
     let (first, len) = ([grid.rows().start as isize - REACH, grid.rows().end as isize][side], message_len(grid) / HALO);
     for (plane, message) in planes.into_iter().zip(buffer.chunks(HALO * len)) {
         for (j, row) in (first..).zip(message.chunks(len)) {
-            plane.run_mut([-REACH, j], len).iter_mut().zip(row).for_each(|(slot, &value)| *slot = V::from(value).unwrap_or(*slot));
+            plane
+                .run_mut([-REACH, j], len)
+                .iter_mut()
+                .zip(row)
+                .for_each(|(slot, &value)| *slot = V::from(value).unwrap_or(*slot));
         }
     }
 }

@@ -20,24 +20,47 @@ pub(crate) struct Soil<T: Real> {
 
 impl<T: Real> Soil<T> {
     /// Lets water soak in over a step. `volumes` gets each held row's gain, loss and shortfall.
-    pub(crate) fn soak(&mut self, input: Input<'_, T>, dither: T, threads: usize, depth: &mut Field<T>, volumes: &mut [[f64; 3]]) {
+    pub(crate) fn soak(
+        &mut self,
+        input: Input<'_, T>,
+        dither: T,
+        threads: usize,
+        depth: &mut Field<T>,
+        volumes: &mut [[f64; 3]],
+    ) {
         let (grid, constants, parameters) = (&input.terrain.grid, input.constants, &self.parameters);
         each_row([depth, &mut self.taken], volumes, threads, &|j, [depths, taken]| {
             let mut lanes = [0.0; LANES];
             for (i, (depths, taken)) in (0..).step_by(SPAN).zip(depths.chunks_mut(SPAN).zip(taken.chunks_mut(SPAN))) {
                 let [conductivity, suction, deficit] = parameters.each_ref().map(|values| values.window(i, j as isize));
                 let mut lost = [T::zero(); WINDOW];
-                input.instructions.run(&mut (&mut *depths, taken, &mut lost), #[inline(always)] move |(depths, taken, lost)| {
-                    for (index, (depth, taken)) in (LEAD..LEAD + SPAN).zip(depths.iter_mut().zip(taken.iter_mut())) {
-                        let capacity = infiltration_capacity(conductivity[index] * constants.step, suction[index] * deficit[index], *taken);
-                        let left = select(*depth > constants.dry_depth, max(add_unbiased(*depth, -capacity, dither), T::zero()), *depth);
-                        lost[index] = *depth - left;
-                        (*depth, *taken) = (left, add_unbiased(*taken, lost[index], dither));
-                    }
-                });
+                input.instructions.run(
+                    &mut (&mut *depths, taken, &mut lost),
+                    #[inline(always)]
+                    move |(depths, taken, lost)| {
+                        for (index, (depth, taken)) in (LEAD..LEAD + SPAN).zip(depths.iter_mut().zip(taken.iter_mut()))
+                        {
+                            let capacity = infiltration_capacity(
+                                conductivity[index] * constants.step,
+                                suction[index] * deficit[index],
+                                *taken,
+                            );
+                            let left = select(
+                                *depth > constants.dry_depth,
+                                max(add_unbiased(*depth, -capacity, dither), T::zero()),
+                                *depth,
+                            );
+                            lost[index] = *depth - left;
+                            (*depth, *taken) = (left, add_unbiased(*taken, lost[index], dither));
+                        }
+                    },
+                );
                 // Whole blocks, since `lost` is zero beyond the row.
                 let widths = &input.terrain.column_metrics(i)[0][LEAD..];
-                for (lost, widths) in lost[LEAD..][..depths.len().next_multiple_of(LANES)].chunks_exact(LANES).zip(widths.chunks_exact(LANES)) {
+                for (lost, widths) in lost[LEAD..][..depths.len().next_multiple_of(LANES)]
+                    .chunks_exact(LANES)
+                    .zip(widths.chunks_exact(LANES))
+                {
                     (0..LANES).for_each(|lane| lanes[lane] += lost[lane].as_f64() * widths[lane].as_f64());
                 }
             }
@@ -48,15 +71,34 @@ impl<T: Real> Soil<T> {
 
 impl<T: Real> dyn Term<T> {
     /// Applies the term's depth rate. `volumes` gets each held row's gain, loss and shortfall.
-    pub(crate) fn supply_all(&self, input: Input<'_, T>, time: f64, dither: T, threads: usize, depth: &mut Field<T>, volumes: &mut [[f64; 3]]) {
+    pub(crate) fn supply_all(
+        &self,
+        input: Input<'_, T>,
+        time: f64,
+        dither: T,
+        threads: usize,
+        depth: &mut Field<T>,
+        volumes: &mut [[f64; 3]],
+    ) {
         each_row([depth], volumes, threads, &|j, [depths]| self.supply(input, time, dither, j, depths));
     }
 }
 
 type RowWork<'a, T, const N: usize> = dyn Fn(usize, [&mut [T]; N]) -> [f64; 3] + Sync + 'a;
 
-fn each_row<T: Real, const N: usize>(fields: [&mut Field<T>; N], volumes: &mut [[f64; 3]], threads: usize, work: &RowWork<'_, T, N>) {
-    fn share<T: Real, const N: usize>(planes: [&mut [T]; N], [first, nx, stride]: [usize; 3], volumes: &mut [[f64; 3]], threads: usize, work: &RowWork<'_, T, N>) {
+fn each_row<T: Real, const N: usize>(
+    fields: [&mut Field<T>; N],
+    volumes: &mut [[f64; 3]],
+    threads: usize,
+    work: &RowWork<'_, T, N>,
+) {
+    fn share<T: Real, const N: usize>(
+        planes: [&mut [T]; N],
+        [first, nx, stride]: [usize; 3],
+        volumes: &mut [[f64; 3]],
+        threads: usize,
+        work: &RowWork<'_, T, N>,
+    ) {
         let mut planes = planes;
         if threads < 2 {
             for (row, volume) in volumes.iter_mut().enumerate() {
@@ -73,5 +115,11 @@ fn each_row<T: Real, const N: usize>(fields: [&mut Field<T>; N], volumes: &mut [
         );
     }
     let (rows, nx, stride) = (fields[0].row_range(), fields[0].shape()[0], fields[0].plane.stride());
-    share(fields.map(|field| rows_of(&mut field.plane, rows.start, rows.len())), [rows.start, nx, stride], volumes, threads, work);
+    share(
+        fields.map(|field| rows_of(&mut field.plane, rows.start, rows.len())),
+        [rows.start, nx, stride],
+        volumes,
+        threads,
+        work,
+    );
 }

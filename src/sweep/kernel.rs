@@ -33,11 +33,19 @@ pub(crate) trait Kernel<T: Real>: Send + Sync {
 
 impl<T: Real, C: Composed<T>> Kernel<T> for C {
     fn mass_fluxes(&self, frame: &Frame<'_, T>, out: &mut [Row<T>; 2]) {
-        if frame.is_uniform() { mass_fluxes::<T, C, true>(self, frame, out) } else { mass_fluxes::<T, C, false>(self, frame, out) }
+        if frame.is_uniform() {
+            mass_fluxes::<T, C, true>(self, frame, out)
+        } else {
+            mass_fluxes::<T, C, false>(self, frame, out)
+        }
     }
 
     fn transport<'a>(&self, frame: &Frame<'a, T>, flux: &[Rows<'a, T>; 2], out: &mut [Row<T>; 5]) {
-        if frame.is_uniform() { transport::<T, C, true>(self, frame, flux, out) } else { transport::<T, C, false>(self, frame, flux, out) }
+        if frame.is_uniform() {
+            transport::<T, C, true>(self, frame, flux, out)
+        } else {
+            transport::<T, C, false>(self, frame, flux, out)
+        }
     }
 
     fn velocities<'a>(&self, frame: &Frame<'a, T>, transported: &Transported<'a, T>, out: &mut [Row<T>; 2]) {
@@ -58,36 +66,66 @@ impl<T: Real, C: Composed<T>> Kernel<T> for C {
 
 fn mass_fluxes<T: Real, C: Composed<T>, const UNIFORM: bool>(scheme: &C, frame: &Frame<'_, T>, out: &mut [Row<T>; 2]) {
     #[inline(always)]
-    fn flux<T: Real, const UNIFORM: bool>(scheme: &impl Composed<T>, frame: &Frame<'_, T>, index: usize, axis: Axis) -> T {
+    fn flux<T: Real, const UNIFORM: bool>(
+        scheme: &impl Composed<T>,
+        frame: &Frame<'_, T>,
+        index: usize,
+        axis: Axis,
+    ) -> T {
         let site = frame.site::<UNIFORM>(index, axis as isize);
         let velocity = site.read_face(&frame.water.velocity, axis, [0, 0]);
         let depth = site.face(&frame.water.depth, axis, velocity);
         scheme.face_depth(depth, site.pair(&frame.bed, axis), site.step_share(axis)) * velocity
     }
-    update(frame, out, #[inline(always)] |index, _| {
-        [flux::<T, UNIFORM>(scheme, frame, index, Axis::X), flux::<T, UNIFORM>(scheme, frame, index, Axis::Y)]
-    });
+    update(
+        frame,
+        out,
+        #[inline(always)]
+        |index, _| {
+            [flux::<T, UNIFORM>(scheme, frame, index, Axis::X), flux::<T, UNIFORM>(scheme, frame, index, Axis::Y)]
+        },
+    );
 }
 
-fn transport<'a, T: Real, C: Composed<T>, const UNIFORM: bool>(scheme: &C, frame: &Frame<'a, T>, flux: &[Rows<'a, T>; 2], out: &mut [Row<T>; 5]) {
-    update(frame, out, #[inline(always)] |index, _| {
-        let (site, constants) = (frame.site::<UNIFORM>(index, 0), frame.input.constants);
-        let flow = Flow { depth: &frame.water.depth, velocity: &frame.water.velocity, flux };
-        let x = scheme.momentum_flux(site, &flow, Axis::X, constants.gravity);
-        let y = scheme.momentum_flux(site, &flow, Axis::Y, constants.gravity);
-        [scheme.new_depth(site, &flow, constants.step), x[0], x[1], y[0], y[1]]
-    });
+fn transport<'a, T: Real, C: Composed<T>, const UNIFORM: bool>(
+    scheme: &C,
+    frame: &Frame<'a, T>,
+    flux: &[Rows<'a, T>; 2],
+    out: &mut [Row<T>; 5],
+) {
+    update(
+        frame,
+        out,
+        #[inline(always)]
+        |index, _| {
+            let (site, constants) = (frame.site::<UNIFORM>(index, 0), frame.input.constants);
+            let flow = Flow { depth: &frame.water.depth, velocity: &frame.water.velocity, flux };
+            let x = scheme.momentum_flux(site, &flow, Axis::X, constants.gravity);
+            let y = scheme.momentum_flux(site, &flow, Axis::Y, constants.gravity);
+            [scheme.new_depth(site, &flow, constants.step), x[0], x[1], y[0], y[1]]
+        },
+    );
 }
 
-fn velocities<'a, T: Real, C: Composed<T>, const UNIFORM: bool, const SECOND: bool>(scheme: &C, frame: &Frame<'a, T>, transported: &Transported<'a, T>, out: &mut [Row<T>; 2]) {
-    update(frame, out, #[inline(always)] |index, _| {
-        let Transported { velocity, new_depth, momentum_flux } = transported;
-        let start = (&frame.start.depth, &frame.start.velocity);
-        let stage = Stage { bed: &frame.bed, depth: &frame.water.depth, velocity, new_depth, momentum_flux, start };
-        let (x, y) = (frame.site::<UNIFORM>(index, -1), frame.site::<UNIFORM>(index, 0));
-        [
-            scheme.new_velocity::<_, SECOND>(x, &stage, Axis::X, x.step_share(Axis::X), frame.input.constants),
-            scheme.new_velocity::<_, SECOND>(y, &stage, Axis::Y, y.step_share(Axis::Y), frame.input.constants),
-        ]
-    });
+fn velocities<'a, T: Real, C: Composed<T>, const UNIFORM: bool, const SECOND: bool>(
+    scheme: &C,
+    frame: &Frame<'a, T>,
+    transported: &Transported<'a, T>,
+    out: &mut [Row<T>; 2],
+) {
+    update(
+        frame,
+        out,
+        #[inline(always)]
+        |index, _| {
+            let Transported { velocity, new_depth, momentum_flux } = transported;
+            let start = (&frame.start.depth, &frame.start.velocity);
+            let stage = Stage { bed: &frame.bed, depth: &frame.water.depth, velocity, new_depth, momentum_flux, start };
+            let (x, y) = (frame.site::<UNIFORM>(index, -1), frame.site::<UNIFORM>(index, 0));
+            [
+                scheme.new_velocity::<_, SECOND>(x, &stage, Axis::X, x.step_share(Axis::X), frame.input.constants),
+                scheme.new_velocity::<_, SECOND>(y, &stage, Axis::Y, y.step_share(Axis::Y), frame.input.constants),
+            ]
+        },
+    );
 }

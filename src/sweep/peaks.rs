@@ -56,7 +56,11 @@ impl<T: Real> Peaks<T> {
         let mut field = self.0[which].clone();
         field.update(|[i, j], _| {
             let mut peaks = self.0.each_ref().map(|field| field.at([i, j]));
-            thresholds.raise(water.depth.at([i, j]), water.velocity.at_centre(i, j).unwrap_or([T::zero(); 2]), peaks.each_mut());
+            thresholds.raise(
+                water.depth.at([i, j]),
+                water.velocity.at_centre(i, j).unwrap_or([T::zero(); 2]),
+                peaks.each_mut(),
+            );
             peaks[which]
         });
         field
@@ -65,14 +69,23 @@ impl<T: Real> Peaks<T> {
 
 /// Takes in the input's row below the frame's.
 pub(super) fn raise<T: Real>(frame: &Frame<'_, T>, thresholds: Thresholds<T>, mut peaks: [&mut [T]; 3]) {
-    let (depth, u, [south, north]) = (frame.water.depth.0[1], frame.water.velocity[0].0[1], [1, 2].map(|row| frame.water.velocity[1].0[row]));
-    frame.input.instructions.run(&mut peaks, #[inline(always)] move |[deepest, fastest, arrival]| {
-        let width = deepest.len().min(crate::field::SPAN);
-        let (deepest, fastest, arrival) = (&mut deepest[..width], &mut fastest[..width], &mut arrival[..width]);
-        for column in 0..width {
-            let index = LEAD + column;
-            let velocity = [mean(u[index], u[index + 1]), mean(south[index], north[index])];
-            thresholds.raise(depth[index], velocity, [&mut deepest[column], &mut fastest[column], &mut arrival[column]]);
-        }
-    });
+    let (depth, u, [south, north]) =
+        (frame.water.depth.0[1], frame.water.velocity[0].0[1], [1, 2].map(|row| frame.water.velocity[1].0[row]));
+    frame.input.instructions.run(
+        &mut peaks,
+        #[inline(always)]
+        move |[deepest, fastest, arrival]| {
+            let width = deepest.len().min(crate::field::SPAN);
+            let (deepest, fastest, arrival) = (&mut deepest[..width], &mut fastest[..width], &mut arrival[..width]);
+            for column in 0..width {
+                let index = LEAD + column;
+                let velocity = [mean(u[index], u[index + 1]), mean(south[index], north[index])];
+                thresholds.raise(
+                    depth[index],
+                    velocity,
+                    [&mut deepest[column], &mut fastest[column], &mut arrival[column]],
+                );
+            }
+        },
+    );
 }

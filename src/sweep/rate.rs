@@ -47,11 +47,26 @@ impl<T: Real> Limits<T> {
 }
 
 /// Raises `greatest` to the rates of the row below the frame's.
-pub(super) fn raise<'a, T: Real>(frame: &Frame<'a, T>, water: &WaterRows<'a, T>, limits: Limits<T>, greatest: &mut [Row<T>; 1]) {
-    fn pass<'a, T: Real, const UNIFORM: bool>(frame: &Frame<'a, T>, water: &WaterRows<'a, T>, limits: Limits<T>, greatest: &mut [Row<T>; 1]) {
-        update(frame, greatest, #[inline(always)] move |index, [so_far]| {
-            [max(limits.rate(frame.site::<UNIFORM>(index, -1), &water.depth, &water.velocity), so_far)]
-        });
+pub(super) fn raise<'a, T: Real>(
+    frame: &Frame<'a, T>,
+    water: &WaterRows<'a, T>,
+    limits: Limits<T>,
+    greatest: &mut [Row<T>; 1],
+) {
+    fn pass<'a, T: Real, const UNIFORM: bool>(
+        frame: &Frame<'a, T>,
+        water: &WaterRows<'a, T>,
+        limits: Limits<T>,
+        greatest: &mut [Row<T>; 1],
+    ) {
+        update(
+            frame,
+            greatest,
+            #[inline(always)]
+            move |index, [so_far]| {
+                [max(limits.rate(frame.site::<UNIFORM>(index, -1), &water.depth, &water.velocity), so_far)]
+            },
+        );
     }
     if frame.is_uniform() {
         pass::<T, true>(frame, water, limits, greatest);

@@ -3,7 +3,10 @@
 use fearless_simd::Level;
 
 use super::frame::{Frame, Row};
-use crate::{field::{LANES, MARGIN, SPAN}, real::Real};
+use crate::{
+    field::{LANES, MARGIN, SPAN},
+    real::Real,
+};
 
 /// Vector instructions that this processor has. All sets give the same bits.
 #[derive(Clone, Copy, Debug)]
@@ -79,18 +82,27 @@ impl Default for InstructionSet {
 /// Replaces the values at each of the frame's columns by `new(index, values)`, which must be
 /// `#[inline(always)]`. The constant bound on the index lets the compiler drop every bounds check.
 #[inline(always)]
-pub(super) fn update<T: Real, const N: usize>(frame: &Frame<'_, T>, rows: &mut [Row<T>; N], new: impl Fn(usize, [T; N]) -> [T; N]) {
+#[allow(clippy::needless_range_loop, reason = "the index is shared with every row that `new` reads")]
+pub(super) fn update<T: Real, const N: usize>(
+    frame: &Frame<'_, T>,
+    rows: &mut [Row<T>; N],
+    new: impl Fn(usize, [T; N]) -> [T; N],
+) {
     let blocks = frame.blocks;
-    frame.input.instructions.run(rows, #[inline(always)] move |rows: &mut [Row<T>; N]| {
-        for index in LANES..LANES + blocks.min((SPAN + 2 * MARGIN) / LANES) * LANES {
-            let mut values = [T::zero(); N];
-            for k in 0..N {
-                values[k] = rows[k][index];
+    frame.input.instructions.run(
+        rows,
+        #[inline(always)]
+        move |rows: &mut [Row<T>; N]| {
+            for index in LANES..LANES + blocks.min((SPAN + 2 * MARGIN) / LANES) * LANES {
+                let mut values = [T::zero(); N];
+                for k in 0..N {
+                    values[k] = rows[k][index];
+                }
+                let values = new(index, values);
+                for k in 0..N {
+                    rows[k][index] = values[k];
+                }
             }
-            let values = new(index, values);
-            for k in 0..N {
-                rows[k][index] = values[k];
-            }
-        }
-    });
+        },
+    );
 }

@@ -78,7 +78,13 @@ pub(super) struct Scratch<T> {
 
 impl<T: Real> Scratch<T> {
     pub(super) fn new() -> Self {
-        Self { fluxes: Ring::new(), cells: Ring::new(), kicked: Ring::new(), velocities: Ring::new(), rates: Ring::new() }
+        Self {
+            fluxes: Ring::new(),
+            cells: Ring::new(),
+            kicked: Ring::new(),
+            velocities: Ring::new(),
+            rates: Ring::new(),
+        }
     }
 }
 
@@ -99,7 +105,10 @@ impl<'a, T: Real> Target<'a, T> {
         };
         let (water, peaks) = (split(self.water), self.peaks.map(split).unzip());
         let (first_row, stride) = (self.first_row, self.stride);
-        (Self { first_row, stride, water: water.0, peaks: peaks.0 }, Self { first_row: first_row + rows, stride, water: water.1, peaks: peaks.1 })
+        (
+            Self { first_row, stride, water: water.0, peaks: peaks.0 },
+            Self { first_row: first_row + rows, stride, water: water.1, peaks: peaks.1 },
+        )
     }
 
     fn offset(&self, i: usize, j: isize) -> usize {
@@ -128,20 +137,30 @@ impl<T: Real> Job<'_, T> {
                 self.finish_depth(&frame, std::array::from_mut(&mut cells.at_mut(j)[0]));
             }
             if j >= first {
-                let show = |force, rows: &[Row<T>; 2]| self.show_faces(&frame, [j - 1, j], |axis| Probed::Kicked(axis, force), rows);
+                let show = |force, rows: &[Row<T>; 2]| {
+                    self.show_faces(&frame, [j - 1, j], |axis| Probed::Kicked(axis, force), rows)
+                };
                 let velocity = match self.forces.kick(&frame, kicked.at_mut(0), show) {
                     true => kicked.at(0).each_ref().map(|row| Rows([row; 5])),
                     false => frame.water.velocity,
                 };
                 let new_depth = cells.behind(j, 0);
-                let momentum_flux = [[cells.behind(j, 1), cells.behind(j, 2)], [cells.behind(j, 3), cells.behind(j, 4)]];
-                self.kernel.velocities(&frame, &Transported { velocity, new_depth, momentum_flux }, velocities.at_mut(j));
+                let momentum_flux =
+                    [[cells.behind(j, 1), cells.behind(j, 2)], [cells.behind(j, 3), cells.behind(j, 4)]];
+                self.kernel.velocities(
+                    &frame,
+                    &Transported { velocity, new_depth, momentum_flux },
+                    velocities.at_mut(j),
+                );
                 self.show_faces(&frame, [j - 1, j], Probed::Unbraked, velocities.at(j));
                 self.forces.brake(&frame, &new_depth, velocities.at_mut(j));
                 self.forces.impose(&frame, [j - 1, j], |side| &side.velocity, velocities.at_mut(j));
             }
             if j > first {
-                let water = WaterRows { depth: cells.behind(j, 0), velocity: [Rows([&velocities.at(j)[0]; 5]), velocities.behind(j, 1)] };
+                let water = WaterRows {
+                    depth: cells.behind(j, 0),
+                    velocity: [Rows([&velocities.at(j)[0]; 5]), velocities.behind(j, 1)],
+                };
                 self.commit(&frame, &water, target);
                 record_rates(&frame, &water, self.limits, &mut span, rates.at_mut(0));
             }
@@ -154,7 +173,12 @@ impl<T: Real> Job<'_, T> {
         self.forces.supply(frame, depth);
         if self.input.start.is_some() {
             let start = frame.start.depth.0[2];
-            update(frame, depth, #[inline(always)] move |index, [depth]| [mean(start[index], depth)]);
+            update(
+                frame,
+                depth,
+                #[inline(always)]
+                move |index, [depth]| [mean(start[index], depth)],
+            );
         }
     }
 
@@ -203,7 +227,13 @@ pub(super) fn measure<T: Real>(input: Input<'_, T>, limits: Limits<T>, mut span:
 }
 
 /// Takes in the rates of the row below the frame's, and hands them to the tiles that it completes.
-fn record_rates<'a, T: Real>(frame: &Frame<'a, T>, water: &WaterRows<'a, T>, limits: Limits<T>, span: &mut Span<'_>, greatest: &mut [Row<T>; 1]) {
+fn record_rates<'a, T: Real>(
+    frame: &Frame<'a, T>,
+    water: &WaterRows<'a, T>,
+    limits: Limits<T>,
+    span: &mut Span<'_>,
+    greatest: &mut [Row<T>; 1],
+) {
     let row = frame.j as usize - 1 - span.rows.start;
     if row.is_multiple_of(TILE[1]) {
         greatest[0][..LEAD + frame.width].fill(T::zero());

@@ -33,18 +33,32 @@ impl<T: Real> Terrain<T> {
         let column = || allocate(shape[0].checked_add(WINDOW), T::zero(), shape);
         let mut columns = [column()?, column()?, column()?, column()?, column()?];
         for index in 0..shape[0] + WINDOW {
-            let Metric { width, inverse_width, inverse_distance, shares } = Metric::new(grid.spacing(Axis::X), index as isize - LEAD as isize);
-            for (column, value) in columns.iter_mut().zip([width, inverse_width, inverse_distance, shares[0], shares[1]]) {
+            let Metric { width, inverse_width, inverse_distance, shares } =
+                Metric::new(grid.spacing(Axis::X), index as isize - LEAD as isize);
+            for (column, value) in
+                columns.iter_mut().zip([width, inverse_width, inverse_distance, shares[0], shares[1]])
+            {
                 column[index] = value;
             }
         }
-        let positions = [0, 1].map(|k| (0..shape[0] + WINDOW).map(|index| position(grid, Axis::X, index as isize - LEAD as isize)[k]).collect());
+        let positions = [0, 1].map(|k| {
+            (0..shape[0] + WINDOW).map(|index| position(grid, Axis::X, index as isize - LEAD as isize)[k]).collect()
+        });
         let mut flags = Plane::new(grid, 0)?;
         for place in rows.clone().flat_map(|j| (0..shape[0]).map(move |i| [i as isize, j as isize])) {
             flags.set(place, grid.flags(place));
         }
-        let rows = (rows.start as isize - HALO as isize..(rows.end + HALO) as isize).map(|j| Metric::new(grid.spacing(Axis::Y), j)).collect();
-        Ok(Self { grid: grid.clone(), flags, steps: [Plane::new(grid, CLOSED)?, Plane::new(grid, CLOSED)?], columns, rows, positions })
+        let rows = (rows.start as isize - HALO as isize..(rows.end + HALO) as isize)
+            .map(|j| Metric::new(grid.spacing(Axis::Y), j))
+            .collect();
+        Ok(Self {
+            grid: grid.clone(),
+            flags,
+            steps: [Plane::new(grid, CLOSED)?, Plane::new(grid, CLOSED)?],
+            columns,
+            rows,
+            positions,
+        })
     }
 
     /// Fills the bed's halo, and finds the open faces and the steps in the bed.
@@ -55,8 +69,10 @@ impl<T: Real> Terrain<T> {
         for (axis, steps) in Axis::BOTH.into_iter().zip(steps.iter_mut()) {
             let (spacing, [di, dj]) = (grid.spacing(axis), axis.orient(1, 0));
             let slope = |[i, j]: [isize; 2]| {
-                joins(axis, flags.at([i - di, j - dj]), flags.at([i, j]))
-                    .then(|| (bed.plane.at([i, j]) - bed.plane.at([i - di, j - dj])).as_f64() / spacing.distance([i, j][axis as usize]))
+                joins(axis, flags.at([i - di, j - dj]), flags.at([i, j])).then(|| {
+                    (bed.plane.at([i, j]) - bed.plane.at([i - di, j - dj])).as_f64()
+                        / spacing.distance([i, j][axis as usize])
+                })
             };
             for j in grid.rows().start as isize..grid.rows().end as isize {
                 for i in 0..grid.shape()[0] as isize {
@@ -64,7 +80,8 @@ impl<T: Real> Terrain<T> {
                         if here == 0.0 {
                             return 0;
                         }
-                        let slopes = [slope([i - di, j - dj]).unwrap_or(0.0), here, slope([i + di, j + dj]).unwrap_or(0.0)];
+                        let slopes =
+                            [slope([i - di, j - dj]).unwrap_or(0.0), here, slope([i + di, j + dj]).unwrap_or(0.0)];
                         (step_share(slopes, spacing.shares([i, j][axis as usize])) * WHOLE_STEP).round() as i16
                     });
                     steps.set([i, j], step);
@@ -91,7 +108,9 @@ impl<T: Real> Terrain<T> {
 
     /// One over the least width of a cell, in x and in y.
     pub(crate) fn finest(&self) -> [T; 2] {
-        Axis::BOTH.map(|axis| self.grid.spacing(axis)).map(|spacing| T::of(spacing.uniform.unwrap_or_else(|| spacing.widths().fold(f64::INFINITY, f64::min)).recip()))
+        Axis::BOTH.map(|axis| self.grid.spacing(axis)).map(|spacing| {
+            T::of(spacing.uniform.unwrap_or_else(|| spacing.widths().fold(f64::INFINITY, f64::min)).recip())
+        })
     }
 
     pub(super) fn column_metrics(&self, i: usize) -> [&Row<T>; 5] {

@@ -85,7 +85,11 @@ impl Tiles {
         let (columns, rows) = (self.columns, self.row_count());
         for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
             let around = |index: usize, count: usize| index.saturating_sub(1)..(index + 2).min(count);
-            let still = |row| self.tiles[row * columns..][around(column, columns)].iter().all(|tile| tile.rate == 0.0 && !(tile.pinned && tile.has_fluid));
+            let still = |row| {
+                self.tiles[row * columns..][around(column, columns)]
+                    .iter()
+                    .all(|tile| tile.rate == 0.0 && !(tile.pinned && tile.has_fluid))
+            };
             let tile = &self.tiles[row * columns + column];
             let calm = skip && (!tile.has_fluid || (!raining && tile.rate == 0.0 && around(row, rows).all(still)));
             let tile = &mut self.tiles[row * columns + column];

@@ -36,11 +36,7 @@ fn raster(content: impl AsRef<[u8]>) -> Result<Raster, Error> {
 
 /// The values, with `None` for no data so that they can be compared.
 fn cells(raster: &Raster) -> Vec<Option<f64>> {
-    raster
-        .values()
-        .iter()
-        .map(|&value| (!value.is_nan()).then_some(value))
-        .collect()
+    raster.values().iter().map(|&value| (!value.is_nan()).then_some(value)).collect()
 }
 
 #[track_caller]

@@ -11,19 +11,12 @@ use crate::{Folder, raster};
 
 /// Text made of the pieces that the parsers look for.
 fn pieces(pieces: &'static str) -> impl Strategy<Value = String> {
-    prop::collection::vec(select(pieces.split('~').collect::<Vec<_>>()), 0..40)
-        .prop_map(|parts| parts.concat())
+    prop::collection::vec(select(pieces.split('~').collect::<Vec<_>>()), 0..40).prop_map(|parts| parts.concat())
 }
 
 /// `original` with a few bytes changed, and sometimes cut short.
 fn damaged(original: Vec<u8>) -> impl Strategy<Value = Vec<u8>> {
-    let changes = prop::collection::vec(
-        (
-            any::<Index>(),
-            prop_oneof![any::<u8>(), 0..5u8, b'0'..=b'9'],
-        ),
-        0..5,
-    );
+    let changes = prop::collection::vec((any::<Index>(), prop_oneof![any::<u8>(), 0..5u8, b'0'..=b'9']), 0..5);
     (changes, prop::option::weighted(0.1, any::<Index>())).prop_map(move |(changes, cut)| {
         let mut bytes = original.clone();
         for (at, byte) in changes {

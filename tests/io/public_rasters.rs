@@ -17,8 +17,7 @@ fn every_file_reads_as_gdal_reads_it() {
     assert!(!files.is_empty());
     for (name, expected) in files {
         let number = |key: &str| expected.pointer(key).and_then(Value::as_f64).unwrap();
-        let [x, dx, skew, y, _, dy] =
-            [0, 1, 2, 3, 4, 5].map(|k| number(&format!("/transform/{k}")));
+        let [x, dx, skew, y, _, dy] = [0, 1, 2, 3, 4, 5].map(|k| number(&format!("/transform/{k}")));
         let result = Raster::read(folder.join(&name));
         if expected["georeferenced"] == false {
             assert_refused(result, &["without georeferencing"]);
@@ -29,12 +28,7 @@ fn every_file_reads_as_gdal_reads_it() {
         }
         let raster = result.unwrap();
         let grid = raster.georeference();
-        let valid: Vec<f64> = raster
-            .values()
-            .iter()
-            .copied()
-            .filter(|value| !value.is_nan())
-            .collect();
+        let valid: Vec<f64> = raster.values().iter().copied().filter(|value| !value.is_nan()).collect();
         let (row, column) = (number("/probe/row") as usize, number("/probe/col") as usize);
         let j = if dy < 0.0 { grid.ny() - 1 - row } else { row };
         for (key, found) in [
@@ -42,10 +36,7 @@ fn every_file_reads_as_gdal_reads_it() {
             ("/height", grid.ny() as f64),
             ("/valid_count", valid.len() as f64),
             ("/min", valid.iter().copied().fold(f64::INFINITY, f64::min)),
-            (
-                "/max",
-                valid.iter().copied().fold(f64::NEG_INFINITY, f64::max),
-            ),
+            ("/max", valid.iter().copied().fold(f64::NEG_INFINITY, f64::max)),
             ("/probe/value", raster.values()[j * grid.nx() + column]),
         ] {
             assert_eq!(found, number(key), "{name}{key}");
@@ -57,10 +48,7 @@ fn every_file_reads_as_gdal_reads_it() {
             (grid.dx(), dx),
             (grid.dy(), dy.abs()),
         ] {
-            assert!(
-                (found - expected).abs() <= 1e-12 * expected.abs(),
-                "{name}: {found} against {expected}"
-            );
+            assert!((found - expected).abs() <= 1e-12 * expected.abs(), "{name}: {found} against {expected}");
         }
         const KENTUCKY_IN_FEET: u16 = 3089;
         let is_metric = expected["geographic"] != true && expected["epsg"] != KENTUCKY_IN_FEET;

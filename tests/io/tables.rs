@@ -10,10 +10,7 @@ pub fn series(content: impl AsRef<[u8]>) -> Result<Vec<(f64, f64)>, Error> {
 
 pub fn gauges(content: impl AsRef<[u8]>) -> Result<Vec<(String, [f64; 2])>, Error> {
     let sites = read_gauges(Folder::new().write("table.csv", content))?;
-    Ok(sites
-        .iter()
-        .map(|site| (site.name().to_owned(), site.position()))
-        .collect())
+    Ok(sites.iter().map(|site| (site.name().to_owned(), site.position())).collect())
 }
 
 #[test]
@@ -34,11 +31,7 @@ fn every_form_of_a_series_reads_alike() {
         ",time,q\n0,0,1.5\n1,1200,-2.125\n",
     ] {
         for file in encodings(form) {
-            assert_eq!(
-                series(file).expect(form),
-                [(0.0, 1.5), (1200.0, -2.125)],
-                "{form}"
-            );
+            assert_eq!(series(file).expect(form), [(0.0, 1.5), (1200.0, -2.125)], "{form}");
         }
     }
 }
@@ -58,10 +51,7 @@ fn a_doubtful_series_is_refused_with_its_line_and_cause() {
         ("0,\"1,200\"\n", &["line 1", "ambiguous"]),
         ("time_h,q\n0,1\n", &["line 1", "time_h", "seconds"]),
         ("time,q\nmin,m3/s\n0,1\n", &["min", "seconds"]),
-        (
-            "time,q\n00:00,1\n00:10,2\n",
-            &["line 2", "00:00", "seconds"],
-        ),
+        ("time,q\n00:00,1\n00:10,2\n", &["line 2", "00:00", "seconds"]),
         ("0,1\n5,2,\"peak\n9,1\n", &["line 2", "quote"]),
         ("time,q\n", &["no rows"]),
     ] {
@@ -82,10 +72,7 @@ fn every_form_of_gauges_reads_alike() {
         "Northing\tEasting\tID\tStation name\n1.196\t4.521\t7\tBrücke 1\n2.375\t5.125\t8\t#2\n",
         "name x y\n\"Brücke 1\" 4.521 1.196\n#2 5.125 2.375\n",
     ] {
-        let expected = [
-            ("Brücke 1".to_owned(), [4.521, 1.196]),
-            ("#2".to_owned(), [5.125, 2.375]),
-        ];
+        let expected = [("Brücke 1".to_owned(), [4.521, 1.196]), ("#2".to_owned(), [5.125, 2.375])];
         for file in encodings(form) {
             assert_eq!(gauges(file).expect(form), expected, "{form}");
         }
@@ -96,10 +83,7 @@ fn every_form_of_gauges_reads_alike() {
 
 #[test]
 fn doubtful_gauges_are_refused_with_their_line_and_cause() {
-    assert_refused(
-        gauges("a,1,2\nb,3,4\na,5,6\n"),
-        &["line 3", "line 1", "same name"],
-    );
+    assert_refused(gauges("a,1,2\nb,3,4\na,5,6\n"), &["line 3", "line 1", "same name"]);
     assert_refused(gauges("name,x,y\n,1,2\n"), &["line 2", "no name"]);
     assert_refused(gauges("name,x,y\na,?,?\nb,1,2\n"), &["line 2", "x_m"]);
     assert_refused(gauges("a,?,?\nb,1,2\n"), &["line 1", "x_m"]);

@@ -23,8 +23,5 @@ const MASK: u32 = 4;
 const STRIP_CELLS: usize = 1 << 15;
 
 fn tiff_error(cause: impl ToString) -> Error {
-    ErrorKind::Tiff {
-        detail: cause.to_string(),
-    }
-    .into()
+    ErrorKind::Tiff { detail: cause.to_string() }.into()
 }

@@ -20,10 +20,7 @@ fn numbers<const N: usize>(image: &Ifd, tag: u16) -> Option<[f64; N]> {
 }
 
 fn text(image: &Ifd, tag: u16) -> &str {
-    image
-        .tag(tag)
-        .and_then(|tag| tag.value.as_str())
-        .unwrap_or("")
+    image.tag(tag).and_then(|tag| tag.value.as_str()).unwrap_or("")
 }
 
 /// The text of the first XML element whose opening tag contains `marker`.
@@ -41,15 +38,9 @@ fn geokeys(image: &Ifd) -> Result<GeoKeyDirectory> {
     let Some(tag) = image.tag(KEY_DIRECTORY) else {
         return Ok(GeoKeyDirectory::new());
     };
-    let doubles = image
-        .tag(KEY_DOUBLES)
-        .and_then(|tag| tag.value.as_f64_vec())
-        .unwrap_or_default();
+    let doubles = image.tag(KEY_DOUBLES).and_then(|tag| tag.value.as_f64_vec()).unwrap_or_default();
     let parse = |directory| GeoKeyDirectory::parse(directory, &doubles, text(image, KEY_TEXT));
-    tag.value
-        .as_u16_slice()
-        .and_then(parse)
-        .ok_or_else(|| tiff_error("the coordinate system's keys are unreadable"))
+    tag.value.as_u16_slice().and_then(parse).ok_or_else(|| tiff_error("the coordinate system's keys are unreadable"))
 }
 
 /// The map from columns and rows to the coordinates of cell corners.
@@ -58,21 +49,11 @@ fn transform(image: &Ifd, keys: &GeoKeyDirectory) -> Result<GeoTransform> {
         Some(2) => RasterType::PixelIsPoint,
         _ => RasterType::PixelIsArea,
     };
-    let transform = match (
-        numbers(image, TIEPOINT),
-        numbers(image, PIXEL_SCALE),
-        numbers(image, TRANSFORMATION),
-    ) {
+    let transform = match (numbers(image, TIEPOINT), numbers(image, PIXEL_SCALE), numbers(image, TRANSFORMATION)) {
         (Some(tiepoint), Some([dx, dy]), _) => {
-            GeoTransform::from_tiepoint_and_scale_with_raster_type(
-                &tiepoint,
-                &[dx, dy, 0.0],
-                anchor,
-            )
+            GeoTransform::from_tiepoint_and_scale_with_raster_type(&tiepoint, &[dx, dy, 0.0], anchor)
         }
-        (_, _, Some(matrix)) => {
-            GeoTransform::from_transformation_matrix_with_raster_type(&matrix, anchor)
-        }
+        (_, _, Some(matrix)) => GeoTransform::from_transformation_matrix_with_raster_type(&matrix, anchor),
         _ => {
             let advice = "give it a position and cell size with gdal_translate -a_ullr \
                           (plain gdal_translate embeds a world file)";
@@ -80,17 +61,13 @@ fn transform(image: &Ifd, keys: &GeoKeyDirectory) -> Result<GeoTransform> {
         }
     };
     // Round-off leaves a skew that moves no cell by a millionth of its size.
-    let is_negligible =
-        |skew: f64, cells: u32, size: f64| (skew * f64::from(cells)).abs() <= 1e-6 * size.abs();
+    let is_negligible = |skew: f64, cells: u32, size: f64| (skew * f64::from(cells)).abs() <= 1e-6 * size.abs();
     if is_negligible(transform.skew_x, image.height(), transform.pixel_width)
         && is_negligible(transform.skew_y, image.width(), transform.pixel_height)
     {
         Ok(transform)
     } else {
-        Err(ErrorKind::NotMetric {
-            reason: "is rotated or sheared".into(),
-        }
-        .into())
+        Err(ErrorKind::NotMetric { reason: "is rotated or sheared".into() }.into())
     }
 }
 
@@ -104,26 +81,18 @@ struct Meaning {
 impl Meaning {
     /// GDAL looks in the `.aux.xml` sidecar, then in its own tags, then at the vertical scale.
     fn read(path: &Path, image: &Ifd, keys: &GeoKeyDirectory) -> Result<Self> {
-        let auxiliary = sidecar(path, ".aux.xml")
-            .map(|path| Text::read(&path))
-            .transpose()?;
+        let auxiliary = sidecar(path, ".aux.xml").map(|path| Text::read(&path)).transpose()?;
         let auxiliary = auxiliary.map(|text| text.content).unwrap_or_default();
         let setting = |name: &str, in_tag: Option<&str>| {
-            let text = element(&auxiliary, &format!("<{name}"))
-                .or(in_tag)
-                .map(str::trim)
-                .filter(|text| !text.is_empty());
+            let text =
+                element(&auxiliary, &format!("<{name}")).or(in_tag).map(str::trim).filter(|text| !text.is_empty());
             let parse = |text: &str| {
-                text.replace(',', ".")
-                    .parse::<f64>()
-                    .map_err(|_| ErrorKind::value(name, text, "a number"))
+                text.replace(',', ".").parse::<f64>().map_err(|_| ErrorKind::value(name, text, "a number"))
             };
             text.map(parse).transpose()
         };
         let (scale, offset) = match (numbers(image, PIXEL_SCALE), numbers(image, TIEPOINT)) {
-            (Some([_, _, dz]), Some([_, _, k, _, _, z]))
-                if dz != 0.0 && keys.get(key::VERTICAL_CS_TYPE).is_some() =>
-            {
+            (Some([_, _, dz]), Some([_, _, k, _, _, z])) if dz != 0.0 && keys.get(key::VERTICAL_CS_TYPE).is_some() => {
                 (dz, z - k * dz)
             }
             _ => (1.0, 0.0),
@@ -174,65 +143,35 @@ impl Reader {
         let spacing = [transform.pixel_width.abs(), transform.pixel_height.abs()];
         let mut grid = Georeference::new(size, [west, south], spacing)?;
         let meaning = Meaning::read(path, image, &keys)?;
-        let unit = element(text(image, GDAL_METADATA), "role=\"unittype\"")
-            .unwrap_or("")
-            .to_lowercase();
-        grid.values_in_feet = ["ft", "foot", "feet"]
-            .iter()
-            .any(|name| unit.contains(name));
-        if keys.keys.iter().any(|key| key.id >= key::GEOGRAPHIC_TYPE)
-            || keys.get_short(key::GT_MODEL_TYPE) == Some(2)
-        {
+        let unit = element(text(image, GDAL_METADATA), "role=\"unittype\"").unwrap_or("").to_lowercase();
+        grid.values_in_feet = ["ft", "foot", "feet"].iter().any(|name| unit.contains(name));
+        if keys.keys.iter().any(|key| key.id >= key::GEOGRAPHIC_TYPE) || keys.get_short(key::GT_MODEL_TYPE) == Some(2) {
             grid.crs = Some(Crs::GeoKeys(keys));
         }
-        let is_mask =
-            |other: &Ifd| other.tag(SUBFILE_TYPE).and_then(|tag| tag.value.as_u32()) == Some(MASK);
-        let mask = file
-            .ifds()
-            .iter()
-            .position(is_mask)
-            .filter(|&index| index > 0);
+        let is_mask = |other: &Ifd| other.tag(SUBFILE_TYPE).and_then(|tag| tag.value.as_u32()) == Some(MASK);
+        let mask = file.ifds().iter().position(is_mask).filter(|&index| index > 0);
         let (east_first, north_first) = (transform.pixel_width < 0.0, transform.pixel_height < 0.0);
-        Ok((
-            Self {
-                file,
-                mask,
-                meaning,
-                east_first,
-                north_first,
-            },
-            grid,
-        ))
+        Ok((Self { file, mask, meaning, east_first, north_first }, grid))
     }
 
     /// Fills the empty `values` with the rows `j`, from the south.
     pub fn read_rows(&self, rows: Range<usize>, values: &mut Vec<f64>) -> Result<()> {
         let image = self.file.ifd(0).map_err(tiff_error)?;
         let (nx, ny) = (image.width() as usize, image.height() as usize);
-        let stored = if self.north_first {
-            ny - rows.end..ny - rows.start
-        } else {
-            rows
-        };
+        let stored = if self.north_first { ny - rows.end..ny - rows.start } else { rows };
         let blocks = Blocks::of(image);
         let mut row = stored.start;
         while row < stored.end {
             // Whole strips or tiles at a time, so that each is decoded once.
-            let end = (row + STRIP_CELLS.div_ceil(nx))
-                .next_multiple_of(blocks.height)
-                .min(stored.end);
+            let end = (row + STRIP_CELLS.div_ceil(nx)).next_multiple_of(blocks.height).min(stored.end);
             let mut part = self.samples(image, row..end, nx)?;
-            part.iter_mut()
-                .for_each(|sample| *sample = self.meaning.value(*sample));
+            part.iter_mut().for_each(|sample| *sample = self.meaning.value(*sample));
             if self.meaning.nodata.is_some() {
                 blocks.blank_omitted(row, &mut part, nx);
             }
             if let Some(mask) = self.mask {
                 let mask = self.samples(self.file.ifd(mask).map_err(tiff_error)?, row..end, nx)?;
-                part.iter_mut()
-                    .zip(mask)
-                    .filter(|(_, kept)| *kept == 0.0)
-                    .for_each(|(value, _)| *value = f64::NAN);
+                part.iter_mut().zip(mask).filter(|(_, kept)| *kept == 0.0).for_each(|(value, _)| *value = f64::NAN);
             }
             if let Some(k) = part.iter().position(|value| value.is_infinite()) {
                 let cell = format!("the cell in column {}, row {}", k % nx, row + k / nx);
@@ -252,18 +191,11 @@ impl Reader {
 
     fn samples(&self, image: &Ifd, rows: Range<usize>, nx: usize) -> Result<Vec<f64>> {
         let layout = image.raster_layout().map_err(tiff_error)?;
-        let bytes = self
-            .file
-            .read_band_window_bytes_from_ifd(image, 0, rows.start, 0, rows.len(), nx)
-            .map_err(tiff_error)?;
+        let bytes =
+            self.file.read_band_window_bytes_from_ifd(image, 0, rows.start, 0, rows.len(), nx).map_err(tiff_error)?;
         macro_rules! widen {
             ($sample:ty) => {
-                bytes
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .map(|&b| <$sample>::from_ne_bytes(b) as f64)
-                    .collect()
+                bytes.as_chunks().0.iter().map(|&b| <$sample>::from_ne_bytes(b) as f64).collect()
             };
         }
         let samples: Vec<f64> = match (layout.sample_format, layout.bytes_per_sample) {
@@ -278,9 +210,7 @@ impl Reader {
             (3, 4) => widen!(f32),
             (3, 8) => widen!(f64),
             (format, size) => {
-                return Err(tiff_error(format!(
-                    "sample format {format} of {size} bytes"
-                )));
+                return Err(tiff_error(format!("sample format {format} of {size} bytes")));
             }
         };
         ErrorKind::check_count("samples", rows.len() * nx, samples.len())?;
@@ -300,10 +230,7 @@ impl Blocks {
         Self {
             width: image.tile_width().unwrap_or(image.width()).max(1) as usize,
             height: image.tile_height().unwrap_or(image.rows_per_strip()).max(1) as usize,
-            byte_counts: image
-                .tile_byte_counts()
-                .or_else(|| image.strip_byte_counts())
-                .unwrap_or_default(),
+            byte_counts: image.tile_byte_counts().or_else(|| image.strip_byte_counts()).unwrap_or_default(),
         }
     }
 

@@ -30,14 +30,8 @@ impl Writer {
             .compression(Compression::Deflate)
             .predictor(Predictor::FloatingPoint)
             .strips(strip_rows as u32)
-            .tag(Tag::new(
-                PIXEL_SCALE,
-                TagValue::Double(vec![grid.dx(), grid.dy(), 0.0]),
-            ))
-            .tag(Tag::new(
-                TIEPOINT,
-                TagValue::Double(vec![0.0, 0.0, 0.0, west, north, 0.0]),
-            ))
+            .tag(Tag::new(PIXEL_SCALE, TagValue::Double(vec![grid.dx(), grid.dy(), 0.0])))
+            .tag(Tag::new(TIEPOINT, TagValue::Double(vec![0.0, 0.0, 0.0, west, north, 0.0])))
             .tag(Tag::new(GDAL_NODATA, TagValue::Ascii("nan".into())));
         if let Some(keys) = grid.crs.as_ref().and_then(Crs::geokeys) {
             let (directory, doubles, text) = serialize(keys)?;
@@ -49,16 +43,9 @@ impl Writer {
                 image = image.tag(Tag::new(KEY_TEXT, TagValue::Ascii(text)));
             }
         }
-        let mut file = TiffWriter::new(AtomicFile::create(path)?, WriteOptions::auto())
-            .map_err(write_error)?;
+        let mut file = TiffWriter::new(AtomicFile::create(path)?, WriteOptions::auto()).map_err(write_error)?;
         let image = file.add_image(image).map_err(write_error)?;
-        Ok(Self {
-            file,
-            image,
-            strip: Vec::new(),
-            strip_cells: strip_rows * grid.nx(),
-            strips_written: 0,
-        })
+        Ok(Self { file, image, strip: Vec::new(), strip_cells: strip_rows * grid.nx(), strips_written: 0 })
     }
 
     pub fn write_row(&mut self, row: &[f64]) -> Result<()> {
@@ -70,9 +57,7 @@ impl Writer {
     }
 
     fn write_strip(&mut self) -> Result<()> {
-        self.file
-            .write_block(&self.image, self.strips_written, &self.strip)
-            .map_err(write_error)?;
+        self.file.write_block(&self.image, self.strips_written, &self.strip).map_err(write_error)?;
         self.strips_written += 1;
         self.strip.clear();
         Ok(())
@@ -90,9 +75,7 @@ fn serialize(mut keys: GeoKeyDirectory) -> Result<(Vec<u16>, Vec<f64>, String)> 
     const STAND_IN: &str = "\x7f";
     for key in &mut keys.keys {
         if let GeoKeyValue::Ascii(text) = &mut key.value {
-            *text = text
-                .replace(|c: char| !c.is_ascii() || c.is_control(), " ")
-                .replace('|', STAND_IN);
+            *text = text.replace(|c: char| !c.is_ascii() || c.is_control(), " ").replace('|', STAND_IN);
         }
     }
     let (directory, doubles, text) = keys.serialize().map_err(tiff_error)?;
