@@ -1,6 +1,6 @@
 //! What can go wrong, and where.
 
-use std::fmt;
+use std::{fmt, path::PathBuf};
 
 /// The result of any call that can refuse its input.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -105,9 +105,59 @@ pub enum Error {
     #[non_exhaustive]
     Named { name: String, cause: Box<Error> },
 
+    /// A checkpoint could not be written, or was refused.
+    #[error("{}{cause}", path.as_ref().map(|path| format!("{}: ", path.display())).unwrap_or_default())]
+    #[non_exhaustive]
+    Checkpoint { path: Option<PathBuf>, cause: CheckpointFault },
+
     /// Code outside the solver, such as an observer, failed.
     #[error(transparent)]
     External(Box<dyn std::error::Error + Send + Sync>),
+}
+
+/// Why a checkpoint could not be written or restored. Offsets count bytes from its start.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message shows what its fields mean")]
+pub enum CheckpointFault {
+    /// The reader, the writer or the file system failed.
+    #[error(transparent)]
+    Io(std::io::Error),
+
+    /// It does not start as a checkpoint does.
+    #[error("this is not a checkpoint")]
+    NotACheckpoint,
+
+    /// It has a version or a section that only a later release knows.
+    #[error("the checkpoint has {what}, which needs a newer release")]
+    #[non_exhaustive]
+    Newer { what: String },
+
+    /// It ends too soon.
+    #[error("the checkpoint is truncated after {length} bytes")]
+    #[non_exhaustive]
+    Truncated { length: u64 },
+
+    /// A checksum fails, or a record holds what no run can have written.
+    #[error("the checkpoint is damaged in the record at byte {offset}: {reason}")]
+    #[non_exhaustive]
+    Damaged { offset: u64, reason: &'static str },
+
+    /// The cells, solid cells, walls or periodic sides differ.
+    #[error("the checkpoint is from another grid: {what} is {saved} there, but {current} here")]
+    #[non_exhaustive]
+    OtherGrid { what: String, saved: String, current: String },
+
+    /// The precision, the scheme, the boundaries, the infiltration or the envelopes differ.
+    #[error("the checkpoint is from another set-up: {what} is {saved} there, but {current} here")]
+    #[non_exhaustive]
+    OtherSetup { what: String, saved: String, current: String },
+}
+
+impl CheckpointFault {
+    pub(crate) fn error(self) -> Error {
+        Error::Checkpoint { path: None, cause: self }
+    }
 }
 
 impl Error {

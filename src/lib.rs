@@ -2,6 +2,8 @@
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+mod atomic;
+mod checkpoint;
 mod error;
 mod field;
 pub mod forcing;
@@ -20,7 +22,7 @@ mod stepper;
 #[allow(dead_code)]
 mod sweep;
 
-pub use error::{Error, Place, Result};
+pub use error::{CheckpointFault, Error, Place, Result};
 pub use field::{Cell, Face, Field, Location, VectorField, XFace, YFace};
 pub use grid::{Axis, DualFace, DualMesh, MacGrid, Side};
 pub use real::Real;

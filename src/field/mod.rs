@@ -182,6 +182,11 @@ impl<T: Real, L: Location> Field<T, L> {
         self.grid.rows().start..self.grid.rows().end + location::extra::<L>()[1]
     }
 
+    /// The number of rows of values in the whole grid, however it is split.
+    pub(crate) fn whole_rows(&self) -> usize {
+        self.grid.shape()[1] + location::extra::<L>()[1]
+    }
+
     pub(crate) fn at(&self, [i, j]: [usize; 2]) -> T {
         self.plane.at([i as isize, j as isize])
     }
@@ -196,7 +201,7 @@ impl<T: Real, L: Location> Field<T, L> {
     }
 
     /// Whether an index inside the field touches a fluid cell.
-    fn holds(&self, [i, j]: [usize; 2]) -> bool {
+    pub(crate) fn holds(&self, [i, j]: [usize; 2]) -> bool {
         let [di, dj] = location::extra::<L>();
         self.grid.is_fluid(i, j) || self.grid.is_fluid(i.wrapping_sub(di), j.wrapping_sub(dj))
     }

@@ -260,6 +260,6 @@ impl Writer {
             None if replaces_a_grid && sidecar.exists() => fs::remove_file(sidecar)?,
             None => {}
         }
-        self.file.commit()
+        Ok(self.file.commit()?)
     }
 }

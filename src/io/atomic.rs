@@ -1,68 +1,15 @@
-//! Files that appear whole or not at all.
+//! Atomic files with this module's errors.
 
-use std::ffi::OsString;
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::io::Write;
+use std::path::Path;
 
-use super::error::{Result, with_file};
+use super::error::{Error, Result, with_file};
+pub(crate) use crate::atomic::AtomicFile;
+use crate::atomic::Failure;
 
-/// A hidden file beside its destination: renamed onto it by `commit`, removed if dropped.
-pub(crate) struct AtomicFile {
-    file: BufWriter<File>,
-    temporary: PathBuf,
-    destination: PathBuf,
-}
-
-impl AtomicFile {
-    pub(crate) fn create(path: &Path) -> Result<Self> {
-        static SERIAL: AtomicUsize = AtomicUsize::new(0);
-        loop {
-            let serial = SERIAL.fetch_add(1, Ordering::Relaxed);
-            let mut name = OsString::from(".");
-            name.push(path.file_name().unwrap_or_default());
-            name.push(format!(".{}-{serial}.part", std::process::id()));
-            let temporary = path.with_file_name(name);
-            match File::create_new(&temporary) {
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
-                file => {
-                    let file = BufWriter::new(with_file(path, || Ok(file?))?);
-                    return Ok(Self { file, temporary, destination: path.to_owned() });
-                }
-            }
-        }
-    }
-
-    pub(crate) fn commit(mut self) -> Result<()> {
-        with_file(&self.destination, || {
-            self.file.flush()?;
-            self.file.get_ref().sync_all()?;
-            Ok(fs::rename(&self.temporary, &self.destination)?)
-        })
-    }
-}
-
-impl Drop for AtomicFile {
-    fn drop(&mut self) {
-        // After a commit there is nothing left to remove.
-        let _ = fs::remove_file(&self.temporary);
-    }
-}
-
-impl Write for AtomicFile {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.file.flush()
-    }
-}
-
-impl Seek for AtomicFile {
-    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
-        self.file.seek(position)
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        Self::from(failure.cause).in_file(&failure.destination)
     }
 }
 
@@ -70,24 +17,5 @@ impl Seek for AtomicFile {
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut file = AtomicFile::create(path)?;
     with_file(path, || Ok(file.write_all(bytes)?))?;
-    file.commit()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn an_abandoned_write_leaves_the_old_file_and_no_litter() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("result");
-        write(&path, b"old").unwrap();
-        let mut file = AtomicFile::create(&path).unwrap();
-        file.write_all(b"half").unwrap();
-        drop(file);
-        assert_eq!(fs::read(&path).unwrap(), b"old");
-        write(&path, b"new").unwrap();
-        assert_eq!(fs::read(&path).unwrap(), b"new");
-        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
-    }
+    Ok(file.commit()?)
 }

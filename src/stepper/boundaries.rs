@@ -23,15 +23,15 @@ const EDGE_LEN: usize = 8;
 
 pub(crate) struct Boundaries<T> {
     pub(crate) stretches: Vec<Stretch<T>>,
-    pub(super) sides: [Option<SideFlow<T>>; 4],
+    pub(crate) sides: [Option<SideFlow<T>>; 4],
     gathered: Vec<T>,
     message: Vec<f64>,
 }
 
 pub(crate) struct Stretch<T> {
     pub(crate) account: usize,
-    pub(super) side: Side,
-    pub(super) faces: Range<usize>,
+    pub(crate) side: Side,
+    pub(crate) faces: Range<usize>,
     pub(super) condition: Condition,
     pub(crate) ports: Vec<Port<T>>,
     /// The ports' velocities before the step, to put back if it fails.

@@ -75,6 +75,8 @@ impl Budget {
 pub(crate) struct Ledger {
     pub(crate) initial: f64,
     pub(crate) entries: Vec<Entry>,
+    /// The accounts in the order of opening, which after a restart need not be that of `entries`.
+    pub(crate) order: Vec<usize>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -89,12 +91,13 @@ impl Ledger {
     /// The index of an account, which is opened if it is new.
     pub(crate) fn open(&mut self, name: &str, kind: AccountKind) -> usize {
         self.entries.iter().position(|entry| entry.name == name && entry.kind == kind).unwrap_or_else(|| {
+            self.order.push(self.entries.len());
             self.entries.push(Entry { name: name.to_owned(), kind, totals: Default::default() });
             self.entries.len() - 1
         })
     }
 
-    pub(super) fn name(&self, account: usize) -> &str {
+    pub(crate) fn name(&self, account: usize) -> &str {
         &self.entries[account].name
     }
 
@@ -118,7 +121,7 @@ impl<T: Real> Stepper<T> {
         Budget {
             initial: self.ledger.initial,
             current: self.volume(),
-            accounts: self.ledger.entries.iter().map(account).collect(),
+            accounts: self.ledger.order.iter().map(|&index| account(&self.ledger.entries[index])).collect(),
         }
     }
 

@@ -12,8 +12,10 @@ mod sources;
 
 use std::{fmt, sync::Arc};
 
+pub(crate) use budget::Ledger;
 pub use budget::{Account, AccountKind, Budget};
 pub use envelopes::Envelopes;
+pub(crate) use envelopes::Tracker;
 pub use inspect::{Reading, StepLimits};
 pub use run::{Observer, TimeStep};
 pub use scheme::Scheme;

@@ -1,1 +1,3 @@
 //! The solver through its public interface. One binary, so that each scheme is compiled once.
+
+mod checkpoint;

@@ -65,7 +65,7 @@ impl Writer {
 
     pub fn finish(mut self) -> Result<()> {
         self.write_strip()?;
-        self.file.finish().map_err(write_error)?.commit()
+        Ok(self.file.finish().map_err(write_error)?.commit()?)
     }
 }
 
