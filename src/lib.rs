@@ -5,6 +5,7 @@
 mod atomic;
 mod checkpoint;
 mod error;
+pub mod exact;
 mod field;
 pub mod forcing;
 mod grid;
