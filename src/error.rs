@@ -67,6 +67,11 @@ pub enum Error {
     #[non_exhaustive]
     TooLarge { nx: usize, ny: usize },
 
+    /// The grid has too few rows to be split over so many processes.
+    #[error("a grid of {rows} rows cannot be split over {ranks} ranks; use at most {most}")]
+    #[non_exhaustive]
+    TooManyRanks { ranks: usize, rows: usize, most: usize },
+
     /// A place lies outside the grid.
     #[error("{place} is outside the domain")]
     #[non_exhaustive]

@@ -1,6 +1,11 @@
 //! What a stepper needs of the processes that hold the grid's other rows.
 
-use crate::error::Result;
+use std::ops::Range;
+
+use crate::{
+    error::{Error, Result},
+    field::HALO,
+};
 
 /// Connects the parts of a grid that is split by rows. Every part makes the same calls in the same
 /// order. The provided methods are those of a grid that is whole.
@@ -30,6 +35,18 @@ pub(crate) trait Link: Send + Sync {
     fn agree(&self, result: Result<()>) -> Result<()> {
         result
     }
+
+    /// The number of this part, counted from the south.
+    fn part(&self) -> usize {
+        0
+    }
+
+    fn parts(&self) -> usize {
+        1
+    }
+
+    /// Copies the values of part `from` over those of part 0.
+    fn hand_over(&self, _from: usize, _values: &mut [f64]) {}
 
     fn is_split(&self) -> bool {
         self.seams() != [false; 2]
@@ -64,4 +81,28 @@ pub(crate) fn agreed<V>(link: &dyn Link, result: Result<V>) -> Result<V> {
         Ok(value) => link.agree(Ok(())).map(|()| value),
         Err(error) => Err(link.agree(Err(error)).expect_err("parts agree on an error if any has one")),
     }
+}
+
+/// This part's rows, if all parts have about as many.
+pub(crate) fn even_share(link: &dyn Link, rows: usize) -> Range<usize> {
+    rows * link.part() / link.parts()..rows * (link.part() + 1) / link.parts()
+}
+
+/// The rows of a part, if all parts have about the same sum of `weights` and can fill a halo.
+pub(crate) fn balanced_share(weights: &[f64], part: usize, parts: usize) -> Result<Range<usize>> {
+    let (rows, total) = (weights.len(), weights.iter().sum::<f64>());
+    if parts > 1 && parts > rows / HALO {
+        return Err(Error::TooManyRanks { ranks: parts, rows, most: (rows / HALO).max(1) });
+    }
+    let (mut share, mut before) = (0..0, 0.0);
+    for later in (parts - part - 1..parts).rev() {
+        let (start, target) = (share.end, before + (total - before) / (later + 1) as f64);
+        let mut end = start;
+        while end < rows - later * HALO && (later == 0 || end < start + HALO || before + 0.5 * weights[end] < target) {
+            before += weights[end];
+            end += 1;
+        }
+        share = start..end;
+    }
+    Ok(share)
 }

@@ -106,6 +106,41 @@ pub enum ErrorKind {
         /// How the two differ.
         difference: String,
     },
+    /// A case file is not valid TOML.
+    #[error("not valid TOML: {detail}")]
+    #[non_exhaustive]
+    Syntax {
+        /// The parser's account.
+        detail: String,
+    },
+    /// A case file has a key that means nothing in its place.
+    #[error("unknown key `{key}`; the nearest known one is `{nearest}`")]
+    #[non_exhaustive]
+    UnknownKey {
+        /// The key as written, after the name of its table.
+        key: String,
+        /// The known key that is most like it.
+        nearest: String,
+    },
+    /// A setting contradicts another, or the files that are there.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    Conflict {
+        /// The contradiction, and how to remove it.
+        reason: String,
+    },
+    /// What a key of a case file gives or names cannot be used.
+    #[error("{key}: {cause}")]
+    #[non_exhaustive]
+    Setting {
+        /// The key, after the name of its table.
+        key: String,
+        /// What is wrong, with its own file and line if it lies in another file.
+        cause: Error,
+    },
+    /// The solver refused a value, or a step failed.
+    #[error("{0}")]
+    Solver(crate::Error),
 }
 
 impl Error {
@@ -122,6 +157,11 @@ impl Error {
     /// The cause.
     pub fn kind(&self) -> &ErrorKind {
         &self.kind
+    }
+
+    /// Wraps it to pass through the solver; `From` unwraps it again.
+    pub(crate) fn into_external(self) -> crate::Error {
+        crate::Error::External(Box::new(self))
     }
 
     /// Names the file, unless a more exact one (a sidecar, say) is named already.
@@ -152,13 +192,17 @@ impl ErrorKind {
         Self::Unsupported { what: what.into(), advice }
     }
 
+    pub(crate) fn conflict(reason: impl Into<String>) -> Self {
+        Self::Conflict { reason: reason.into() }
+    }
+
     pub(crate) fn check_count(what: &'static str, expected: usize, found: usize) -> Result<(), Self> {
         if expected == found { Ok(()) } else { Err(Self::Count { what, expected, found }) }
     }
 }
 
 /// The start of `text`, safe to print on one line of a terminal.
-fn excerpt(text: &str) -> String {
+pub(super) fn excerpt(text: &str) -> String {
     const LENGTH: usize = 60;
     let printable = |c: char| if c.is_control() { '\u{fffd}' } else { c };
     let ellipsis = text.chars().nth(LENGTH).map(|_| '…');
@@ -174,6 +218,18 @@ impl From<ErrorKind> for Error {
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
         ErrorKind::Io(error).into()
+    }
+}
+
+impl From<crate::Error> for Error {
+    fn from(error: crate::Error) -> Self {
+        match error {
+            crate::Error::External(error) => match error.downcast() {
+                Ok(own) => *own,
+                Err(other) => ErrorKind::Solver(crate::Error::External(other)).into(),
+            },
+            error => ErrorKind::Solver(error).into(),
+        }
     }
 }
 

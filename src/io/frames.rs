@@ -28,9 +28,6 @@ pub(crate) trait FrameWriter {
 
     /// Adds the frame to the series, once every variable has all its rows.
     fn end_frame(&mut self) -> Result<()>;
-
-    /// The number of frames in the series.
-    fn frames(&self) -> usize;
 }
 
 /// The arrays of one frame at known places in a file, each stored from the south.

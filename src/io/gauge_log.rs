@@ -1,4 +1,4 @@
-//! Gauge readings as CSV, written as the run goes.
+//! The readings of gauges or sections as CSV, written as the run goes.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Write};
@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use super::atomic;
 use super::error::{ErrorKind, Result, with_file};
 
-const HEADER: &str = "time_s,gauge,depth_m,level_m,u_m_s,v_m_s\n";
+pub(super) const GAUGE_HEADER: &str = "time_s,gauge,depth_m,level_m,u_m_s,v_m_s\n";
+pub(super) const SECTION_HEADER: &str = "time_s,section,discharge_m3_s\n";
 
 /// Each time's rows reach the file in one write, so a run that dies keeps all the earlier ones.
 pub(crate) struct GaugeLog {
@@ -18,28 +19,33 @@ pub(crate) struct GaugeLog {
 }
 
 impl GaugeLog {
-    pub(crate) fn create<'a>(path: &Path, names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
-        atomic::write(path, HEADER.as_bytes())?;
-        Self::resume(path, names, f64::NEG_INFINITY)
+    pub(crate) fn create<'a>(path: &Path, header: &str, names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
+        atomic::write(path, header.as_bytes())?;
+        Self::resume(path, header, names, f64::NEG_INFINITY)
     }
 
     /// Keeps the complete sets of rows up to and including `time`, and continues after them.
-    pub(crate) fn resume<'a>(path: &Path, names: impl IntoIterator<Item = &'a str>, time: f64) -> Result<Self> {
+    pub(crate) fn resume<'a>(
+        path: &Path,
+        header: &str,
+        names: impl IntoIterator<Item = &'a str>,
+        time: f64,
+    ) -> Result<Self> {
         with_file(path, || {
             let names: Vec<String> = names.into_iter().map(spreadsheet_text).collect();
-            let length = kept_length(path, &names, time)?;
+            let length = kept_length(path, header, &names, time)?;
             File::options().write(true).open(path)?.set_len(length)?;
             let file = File::options().append(true).open(path)?;
             Ok(Self { path: path.to_owned(), file, length, names })
         })
     }
 
-    /// Appends `[depth, level, u, v]` for each gauge, in the order of the names.
-    pub(crate) fn write(&mut self, time: f64, readings: &[[f64; 4]]) -> Result<()> {
+    /// Appends the values of each gauge, in the order of the names.
+    pub(crate) fn write<const N: usize>(&mut self, time: f64, readings: &[[f64; N]]) -> Result<()> {
         with_file(&self.path, || {
             ErrorKind::check_count("gauge readings", self.names.len(), readings.len())?;
-            let row = |(name, [depth, level, u, v]): (_, &[f64; 4])| {
-                format!("{time},{name},{depth:?},{level:?},{u:?},{v:?}\n")
+            let row = |(name, values): (_, &[f64; N])| {
+                format!("{time},{name},{}\n", values.map(|value| format!("{value:?}")).join(","))
             };
             let rows: String = self.names.iter().zip(readings).map(row).collect();
             if let Err(error) = self.file.write_all(rows.as_bytes()) {
@@ -51,14 +57,18 @@ impl GaugeLog {
             Ok(())
         })
     }
+
+    pub(crate) fn sync(&self) -> Result<()> {
+        with_file(&self.path, || Ok(self.file.sync_data()?))
+    }
 }
 
-fn kept_length(path: &Path, names: &[String], last_time: f64) -> Result<u64> {
+fn kept_length(path: &Path, header: &str, names: &[String], last_time: f64) -> Result<u64> {
     let mut file = BufReader::new(File::open(path)?);
     let mut bytes = Vec::new();
     let mut read = file.read_until(b'\n', &mut bytes)?;
-    if bytes != HEADER.as_bytes() {
-        return Err(ErrorKind::value("the header", String::from_utf8_lossy(&bytes).trim(), HEADER.trim()).on_line(1));
+    if bytes != header.as_bytes() {
+        return Err(ErrorKind::value("the header", String::from_utf8_lossy(&bytes).trim(), header.trim()).on_line(1));
     }
     let mut kept = read;
     for (index, name) in names.iter().cycle().enumerate() {
@@ -114,19 +124,19 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("gauges.csv");
         let content = || std::fs::read_to_string(&path).unwrap();
-        let mut log = GaugeLog::create(&path, ["a", "b"]).unwrap();
+        let mut log = GaugeLog::create(&path, GAUGE_HEADER, ["a", "b"]).unwrap();
         log.write(0.0, &[[1.0, 2.0, 3.0, 4.0], [0.5; 4]]).unwrap();
-        let first = format!("{HEADER}0,a,1.0,2.0,3.0,4.0\n0,b,0.5,0.5,0.5,0.5\n");
+        let first = format!("{GAUGE_HEADER}0,a,1.0,2.0,3.0,4.0\n0,b,0.5,0.5,0.5,0.5\n");
         assert_eq!(content(), first);
         log.write(10.0, &[[1.0; 4]; 2]).unwrap();
         let both = content();
 
-        assert!(GaugeLog::resume(&path, ["a", "c"], 0.0).is_err());
+        assert!(GaugeLog::resume(&path, GAUGE_HEADER, ["a", "c"], 0.0).is_err());
         assert_eq!(content(), both);
-        GaugeLog::resume(&path, ["a", "b"], 0.0).unwrap();
+        GaugeLog::resume(&path, GAUGE_HEADER, ["a", "b"], 0.0).unwrap();
         assert_eq!(content(), first);
         std::fs::write(&path, &both[..both.len() - 3]).unwrap();
-        let mut log = GaugeLog::resume(&path, ["a", "b"], 10.0).unwrap();
+        let mut log = GaugeLog::resume(&path, GAUGE_HEADER, ["a", "b"], 10.0).unwrap();
         log.write(10.0, &[[1.0; 4]; 2]).unwrap();
         assert_eq!(content(), both);
     }

@@ -154,7 +154,7 @@ impl Georeference {
         Err(self.error(ErrorKind::OtherGrid { other, difference }))
     }
 
-    fn error(&self, kind: ErrorKind) -> Error {
+    pub(super) fn error(&self, kind: ErrorKind) -> Error {
         match &self.source {
             Some(path) => Error::from(kind).in_file(path),
             None => kind.into(),

@@ -1,29 +1,30 @@
-//! Files: terrain and maps from GeoTIFF and ESRI ASCII, series and gauges from CSV.
+//! Files: whole floods from a [`Case`] file, terrain and maps from GeoTIFF and ESRI ASCII, series and
+//! gauges from CSV.
 //!
-//! `docs/files.md` lists the accepted forms and the limits.
-
-// The writers of results have no caller until the case file uses them.
-#![allow(dead_code)]
+//! `docs/case-file.md` lists the keys of a case, and `docs/files.md` the accepted forms and the limits.
 
 mod ascii_grid;
-pub(crate) mod atomic;
+mod atomic;
+mod case;
 mod crs;
 mod error;
-pub(crate) mod frames;
-pub(crate) mod gauge_log;
+mod fields;
+mod frames;
+mod gauge_log;
 mod gauges;
 mod georeference;
 mod geotiff;
-pub(crate) mod netcdf;
+mod netcdf;
 mod number;
-pub(crate) mod picture;
-pub(crate) mod raster;
+mod picture;
+mod raster;
 mod rows;
 mod series;
 mod table;
-pub(crate) mod text;
-pub(crate) mod vtk;
+mod text;
+mod vtk;
 
+pub use case::{Case, Precision, Progress, Run, Summary};
 pub use error::{Error, ErrorKind};
 pub use gauges::{GaugeSite, read_gauges};
 pub use georeference::Georeference;

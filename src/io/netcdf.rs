@@ -113,10 +113,6 @@ impl FrameWriter for NetCdfWriter {
             self.set_count(self.frames + 1)
         })
     }
-
-    fn frames(&self) -> usize {
-        self.frames
-    }
 }
 
 /// A variable's entry in the header.

@@ -125,6 +125,13 @@ impl RasterReader {
         })
     }
 
+    /// Opens a raster that must lie on the grid of `terrain`.
+    pub(crate) fn open_on(path: &Path, terrain: &Georeference) -> Result<Self> {
+        let reader = Self::open(path)?;
+        reader.georeference.check_same_grid(terrain)?;
+        Ok(reader)
+    }
+
     pub(crate) fn georeference(&self) -> &Georeference {
         &self.georeference
     }

@@ -157,10 +157,6 @@ impl FrameWriter for VtkWriter {
         })?;
         self.write_index()
     }
-
-    fn frames(&self) -> usize {
-        self.times.len()
-    }
 }
 
 #[cfg(test)]

@@ -1,0 +1,145 @@
+//! A flood described in a TOML file.
+
+mod document;
+mod forcing;
+mod inputs;
+mod model;
+mod output;
+mod parts;
+mod recorder;
+mod results;
+mod run;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use results::Summary;
+pub use run::{Progress, Run};
+
+use super::Georeference;
+use super::error::{Error, Result, with_file};
+use super::text::Text;
+use crate::link::{Link, Whole};
+use crate::{Real, Stepper};
+
+/// The version of the format that this release reads.
+const VERSION: f64 = 1.0;
+const KEYS: &[&str] = &[
+    "version",
+    "terrain",
+    "wall",
+    "initial",
+    "time",
+    "numerics",
+    "friction",
+    "rain",
+    "infiltration",
+    "wind",
+    "coriolis",
+    "boundary",
+    "source",
+    "section",
+    "output",
+    "checkpoint",
+];
+
+/// The float type that a case asks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Precision {
+    /// `f32`
+    F32,
+    /// `f64`
+    #[default]
+    F64,
+}
+
+/// A flood described in a TOML file: terrain, water, forcing and outputs. `docs/case-file.md` lists
+/// the keys.
+///
+/// ```
+/// use shallow_water::io::Case;
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let folder = folder.path();
+/// std::fs::write(folder.join("bed.asc"), "ncols 2 nrows 1 xllcorner 0 yllcorner 0 cellsize 10\n0 1")?;
+/// std::fs::write(folder.join("case.toml"), r#"
+///     terrain.bed = "bed.asc"
+///     time.end = 60
+///     rain.mm_per_hour = 30
+/// "#)?;
+/// let case = Case::read(folder.join("case.toml"))?;
+/// let summary = case.run(folder.join("results")).execute()?;
+/// assert!((summary.budget.current - 0.1).abs() < 1e-12);
+/// assert!(folder.join("results/max_depth.tif").exists());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Case {
+    path: PathBuf,
+    /// Every file that the case reads.
+    inputs: Vec<PathBuf>,
+    model: model::Model,
+    forcing: forcing::Forcing,
+    output: output::Output,
+}
+
+impl Case {
+    /// Reads a case file, its series and gauges, and the headers of its rasters.
+    ///
+    /// # Errors
+    /// With the line and key: if a key is unknown, missing or out of range; if a file cannot be read;
+    /// if the terrain is not in metres or a map is not on its grid; or if a series ends too soon.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        with_file(path, || {
+            let text = Text::read(path)?;
+            let document = document::Document::parse(&text.content, path.parent().unwrap_or(Path::new("")))?;
+            document.check_version(VERSION)?;
+            let root = document.root(KEYS)?;
+            let model = model::Model::read(&root)?;
+            let forcing = forcing::Forcing::read(&root, &model.terrain, model.end)?;
+            let output = output::Output::read(&root, model.end)?;
+            let inputs = document.files().into_iter().chain([path.to_owned()]).collect();
+            Ok(Self { path: path.to_owned(), inputs, model, forcing, output })
+        })
+    }
+
+    /// The time at which the run ends. It starts at zero.
+    pub fn end_time(&self) -> f64 {
+        self.model.end
+    }
+
+    /// The float type that a [`run`](Self::run) computes in.
+    pub fn precision(&self) -> Precision {
+        self.model.numerics.precision
+    }
+
+    /// Where the terrain's cells lie.
+    pub fn georeference(&self) -> &Georeference {
+        &self.model.terrain
+    }
+
+    /// A stepper at time zero with the case's terrain, water, scheme and forcing, in any float type.
+    /// It writes nothing.
+    ///
+    /// # Errors
+    /// With the line and key: if a raster is damaged, lacks data or has a value out of range; if a
+    /// wall, boundary or source misses the terrain; or if the grid does not fit in memory.
+    pub fn stepper<T: Real>(&self) -> Result<Stepper<T>, Error> {
+        self.linked_stepper(Arc::new(Whole))
+    }
+
+    /// A run that writes the case's outputs to `folder`, which is made if need be.
+    pub fn run(&self, folder: impl AsRef<Path>) -> Run<'_> {
+        Run::new(self, folder.as_ref())
+    }
+
+    pub(crate) fn linked_stepper<T: Real>(&self, link: Arc<dyn Link>) -> Result<Stepper<T>> {
+        with_file(&self.path, || {
+            let mut stepper = self.model.stepper(link)?;
+            self.forcing.apply(&mut stepper)?;
+            Ok(stepper)
+        })
+    }
+}

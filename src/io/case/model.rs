@@ -1,0 +1,151 @@
+//! The ground, the initial water and the numerics of a case, and the stepper that they make.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::Precision;
+use super::document::{Origin, Table, Value};
+use super::inputs::MapInput;
+use super::parts::{agreed, held_rows};
+use crate::error::Expect;
+use crate::io::Georeference;
+use crate::io::error::{ErrorKind, Result, with_file};
+use crate::io::fields::{field_of, grid_of};
+use crate::io::raster::RasterReader;
+use crate::link::Link;
+use crate::real::max;
+use crate::{Axis, Field, MacGrid, Real, Scheme, State, Stepper, TimeStep, VectorField};
+
+#[derive(Clone, Debug)]
+pub(super) struct Model {
+    origin: Origin,
+    bed: PathBuf,
+    pub(super) terrain: Georeference,
+    pub(super) periodic: Vec<Axis>,
+    walls: Vec<(Origin, Vec<[f64; 2]>)>,
+    water: Option<Water>,
+    velocity: Option<[f64; 2]>,
+    pub(super) numerics: Numerics,
+    time_step: TimeStep,
+    pub(super) end: f64,
+}
+
+#[derive(Clone, Debug)]
+enum Water {
+    Level(MapInput),
+    Depth(MapInput),
+}
+
+/// What is absent is left to the scheme.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Numerics {
+    scheme: Option<&'static str>,
+    pub(super) precision: Precision,
+    courant: Option<f64>,
+    dry_depth: Option<f64>,
+    gravity: Option<f64>,
+}
+
+impl Model {
+    pub(super) fn read(root: &Table) -> Result<Self> {
+        let ground = root.require("terrain")?.table(&["bed", "periodic"])?;
+        let time = root.require("time")?.table(&["end", "step", "max_step"])?;
+        let initial = root.optional("initial", |value| value.table(&["level", "depth", "velocity"]))?;
+        let numerics = root.optional("numerics", Numerics::read)?.unwrap_or_default();
+        let end = time.require("end")?.number(Expect::NonNegative)?;
+        let time_step = match time.one_of(&["step", "max_step"])? {
+            None => TimeStep::Automatic,
+            Some((0, step)) => TimeStep::Fixed(step.positive()?),
+            Some((_, step)) => TimeStep::AtMost(step.positive()?),
+        };
+        let periodic = ground.optional("periodic", |value| value.choices(&[("x", Axis::X), ("y", Axis::Y)]))?;
+        let walls = root.each("wall", |_, value| {
+            Ok((value.origin.clone(), value.table(&["points"])?.require("points")?.pairs()?))
+        })?;
+
+        let value = ground.require("bed")?;
+        let bed = value.path()?;
+        let terrain = value.origin.check(Georeference::read(&bed))?;
+        value.origin.check(terrain.check_metric())?;
+        let (mut water, mut velocity) = (None, None);
+        if let Some(initial) = initial {
+            water = match initial.one_of(&["level", "depth"])? {
+                None => initial.refuse(&["velocity"], "without a level or a depth").map(|()| None)?,
+                Some((0, level)) => Some(Water::Level(MapInput::read(&level, &terrain, Expect::Finite)?)),
+                Some((_, depth)) => Some(Water::Depth(MapInput::read(&depth, &terrain, Expect::NonNegative)?)),
+            };
+            velocity = initial.optional("velocity", Value::pair)?;
+        }
+        let (origin, periodic) = (value.origin, periodic.unwrap_or_default());
+        Ok(Self { origin, bed, terrain, periodic, walls, water, velocity, numerics, time_step, end })
+    }
+
+    /// A stepper for this part's rows, without forcing.
+    pub(super) fn stepper<T: Real>(&self, link: Arc<dyn Link>) -> Result<Stepper<T>> {
+        let mut reader = agreed(&*link, self.origin.check(RasterReader::open_on(&self.bed, &self.terrain)))?;
+        let rows = self.origin.check(held_rows(&*link, &mut reader))?;
+        let state = agreed(&*link, self.bed(reader, rows).and_then(|bed| self.state(bed)))?;
+        let mut stepper = Stepper::linked(state, self.numerics.scheme()?, link)?;
+        if stepper.integrate(|_| 1.0) == 0.0 {
+            return self.origin.check(with_file(&self.bed, || Err(ErrorKind::missing("cell with data").into())));
+        }
+        stepper.set_time_step(self.time_step)?;
+        Ok(stepper)
+    }
+
+    fn bed<T: Real>(&self, mut reader: RasterReader, rows: Range<usize>) -> Result<Field<T>> {
+        let values = self.origin.check(reader.read_rows(rows.clone()))?;
+        let mut grid = self.origin.check(grid_of(&self.terrain, rows, &values))?;
+        grid = self.periodic.iter().copied().fold(grid, MacGrid::periodic);
+        for (origin, points) in &self.walls {
+            grid = origin.check(grid.with_wall_along(points))?;
+        }
+        self.origin.check(with_file(&self.bed, || {
+            let bed = field_of(&grid, &values)?;
+            bed.check("the bed", Expect::Finite)?;
+            Ok(bed)
+        }))
+    }
+
+    /// Where a map of the water has no data, the ground is dry.
+    fn state<T: Real>(&self, bed: Field<T>) -> Result<State<T>> {
+        let grid = bed.grid().clone();
+        let depth = match &self.water {
+            None => Field::zeros(&grid)?,
+            Some(Water::Depth(depth)) => depth.field(&grid, Some(&Field::zeros(&grid)?))?,
+            Some(Water::Level(level)) => {
+                level.field(&grid, Some(&bed))?.zip_with(&bed, |level, bed| max(level - bed, T::zero()))?
+            }
+        };
+        let state = State::new(bed, depth)?;
+        let Some(velocity) = self.velocity else { return Ok(state) };
+        Ok(state.with_velocity(VectorField::from_fn(&grid, |axis, _, _| T::of(velocity[axis as usize]))?)?)
+    }
+}
+
+impl Numerics {
+    fn read(value: &Value) -> Result<Self> {
+        let table = value.table(&["scheme", "precision", "courant", "dry_depth", "gravity"])?;
+        let schemes = ["first-order", "second-order", "paper"].map(|name| (name, name));
+        let precisions = [("f64", Precision::F64), ("f32", Precision::F32)];
+        let courant = |value: &Value| match value.positive()? {
+            courant if courant <= 1.0 => Ok(courant),
+            _ => Err(value.must_be("at most 1")),
+        };
+        Ok(Self {
+            scheme: table.optional("scheme", |value| value.choice(&schemes))?,
+            precision: table.optional("precision", |value| value.choice(&precisions))?.unwrap_or_default(),
+            courant: table.optional("courant", courant)?,
+            dry_depth: table.optional("dry_depth", Value::positive)?,
+            gravity: table.optional("gravity", Value::positive)?,
+        })
+    }
+
+    fn scheme<T: Real>(&self) -> Result<Scheme<T>> {
+        let scheme: Scheme<T> = self.scheme.map(str::parse).transpose()?.unwrap_or_default();
+        let scheme = self.courant.into_iter().fold(scheme, Scheme::with_courant);
+        let scheme = self.dry_depth.into_iter().fold(scheme, Scheme::with_dry_depth);
+        Ok(self.gravity.into_iter().fold(scheme, Scheme::with_gravity))
+    }
+}

@@ -1,0 +1,123 @@
+//! What a case asks to have written, and the names of the files.
+
+use std::path::PathBuf;
+
+use super::document::{Origin, Table, Value};
+use super::forcing::{Named, Names};
+use crate::error::Expect;
+use crate::io::error::Result;
+use crate::io::{GaugeSite, read_gauges};
+
+/// The depth, in metres, above which speed counts; and arrival, unless the case says otherwise.
+pub(super) const WET_DEPTH: f64 = 1e-3;
+/// The intervals in a run, where the case gives no length for them.
+const GAUGE_INTERVALS: f64 = 100.0;
+const FIELD_INTERVALS: f64 = 10.0;
+
+pub(super) const SUMMARY: &str = "summary.json";
+pub(super) const GAUGES: &str = "gauges.csv";
+pub(super) const SECTIONS: &str = "sections.csv";
+pub(super) const PICTURE: &str = "flood.png";
+pub(super) const CHECKPOINT: &str = "checkpoint.bin";
+pub(super) const MAPS: [&str; 5] = ["depth", "max_depth", "max_level", "max_speed", "arrival_time"];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum MapFormat {
+    #[default]
+    GeoTiff,
+    Ascii,
+}
+
+impl MapFormat {
+    pub(super) fn file(self, map: &str) -> String {
+        format!("{map}.{}", if self == Self::GeoTiff { "tif" } else { "asc" })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum FieldFormat {
+    NetCdf,
+    Vtk,
+}
+
+impl FieldFormat {
+    pub(super) fn file(self) -> &'static str {
+        if self == Self::NetCdf { "fields.nc" } else { "fields.pvd" }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Output {
+    pub(super) format: MapFormat,
+    pub(super) gauges: Option<(Origin, PathBuf, Vec<GaugeSite>)>,
+    pub(super) sections: Vec<Named<Vec<[f64; 2]>>>,
+    pub(super) gauge_interval: f64,
+    pub(super) fields: Vec<FieldFormat>,
+    pub(super) field_interval: f64,
+    pub(super) arrival_depth: f64,
+    pub(super) picture: bool,
+    pub(super) checkpoint_interval: Option<f64>,
+}
+
+impl Output {
+    pub(super) fn read(root: &Table, end: f64) -> Result<Self> {
+        let mut names = Names::default();
+        let share = |intervals: f64| if end > 0.0 { end / intervals } else { 1.0 };
+        let mut output = Self {
+            format: MapFormat::default(),
+            gauges: None,
+            sections: root.each("section", |index, value| {
+                let table = value.table(&["name", "points"])?;
+                names.give(value, &table, format!("section {}", index + 1), table.require("points")?.pairs()?)
+            })?,
+            gauge_interval: share(GAUGE_INTERVALS),
+            fields: Vec::new(),
+            field_interval: share(FIELD_INTERVALS),
+            arrival_depth: WET_DEPTH,
+            picture: true,
+            checkpoint_interval: root
+                .optional("checkpoint", |value| value.table(&["interval"])?.require("interval")?.positive())?,
+        };
+        root.optional("output", |value| output.amend(value))?;
+        Ok(output)
+    }
+
+    fn amend(&mut self, value: &Value) -> Result<()> {
+        let keys = ["format", "gauges", "gauge_interval", "fields", "field_interval", "arrival_depth", "picture"];
+        let table = value.table(&keys)?;
+        for (key, value) in keys.into_iter().filter_map(|key| Some((key, table.get(key)?))) {
+            match key {
+                "format" => self.format = value.choice(&[("tif", MapFormat::GeoTiff), ("asc", MapFormat::Ascii)])?,
+                "gauges" => {
+                    let path = value.path()?;
+                    let sites = value.origin.check(read_gauges(&path))?;
+                    self.gauges = Some((value.origin, path, sites));
+                }
+                "gauge_interval" => self.gauge_interval = value.positive()?,
+                "fields" => {
+                    self.fields = value.choices(&[("netcdf", FieldFormat::NetCdf), ("vtk", FieldFormat::Vtk)])?
+                }
+                "field_interval" => self.field_interval = value.positive()?,
+                "arrival_depth" => self.arrival_depth = value.number(Expect::NonNegative)?,
+                _ => self.picture = value.boolean()?,
+            }
+        }
+        if table.get("fields").is_none() {
+            table.refuse(&["field_interval"], "without output.fields")?;
+        }
+        Ok(())
+    }
+
+    /// The files that are written when the run ends.
+    pub(super) fn final_files(&self) -> Vec<String> {
+        let others = [SUMMARY].into_iter().chain(self.picture.then_some(PICTURE));
+        others.map(str::to_owned).chain(MAPS.map(|map| self.format.file(map))).collect()
+    }
+
+    /// Every file that the run writes.
+    pub(super) fn files(&self) -> Vec<String> {
+        let logs = [self.gauges.is_some().then_some(GAUGES), (!self.sections.is_empty()).then_some(SECTIONS)];
+        let others = logs.into_iter().flatten().chain(self.fields.iter().map(|format| format.file()));
+        others.chain([CHECKPOINT]).map(str::to_owned).chain(self.final_files()).collect()
+    }
+}
