@@ -10,7 +10,7 @@ pub(crate) const HALO: usize = 4;
 /// The sweep's loops start and end on multiples of this many values: one cache line of `f32`.
 pub(crate) const LANES: usize = 16;
 /// The most columns that the sweep takes at a time.
-pub(crate) const SPAN: usize = 512;
+pub(crate) const SPAN: usize = 1024;
 /// The columns that the sweep computes on either side of a span.
 pub(crate) const MARGIN: usize = LANES / 2;
 /// Where in a window the span starts.

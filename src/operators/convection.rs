@@ -23,7 +23,7 @@ pub trait Convection<T: Real>: Send + Sync + 'static {
     /// the dual cells conserve mass.
     #[inline(always)]
     fn mass_flux(&self, face: DualFaceStencil<T>) -> T {
-        face.shares[0] * face.fluxes[0] + face.shares[1] * face.fluxes[1]
+        face.shares.mean(face.fluxes)
     }
 
     /// The mass flux and the velocity on every dual face.

@@ -84,6 +84,6 @@ pub struct AreaWeighted;
 impl<T: Real> Interpolation<T> for AreaWeighted {
     #[inline(always)]
     fn interpolate(&self, face: FaceStencil<T>) -> T {
-        face.shares[0] * face.values.behind + face.shares[1] * face.values.ahead
+        face.shares.mean([face.values.behind, face.values.ahead])
     }
 }

@@ -19,5 +19,5 @@ mod viscosity;
 pub use convection::{Convection, DualFluxes, MusclConvection, UpwindConvection};
 pub use differential::{Divergence, Gradient, MacDivergence, MacGradient};
 pub use interpolation::{AreaWeighted, Centred, Interpolation, Muscl, Upwind};
-pub use stencil::{CellStencil, DualFaceStencil, FaceStencil, Line, ViscousStencil};
+pub use stencil::{CellStencil, DualFaceStencil, FaceStencil, Line, Shares, ViscousStencil};
 pub use viscosity::{Inviscid, LimitedViscosity, ShockViscosity, Viscosity};

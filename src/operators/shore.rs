@@ -5,7 +5,7 @@
 //! release.
 
 use super::stencil::half_slope;
-use crate::real::{Real, max, mean, min, minmod, select};
+use crate::real::{Real, max, mean, min, select};
 
 /// The most that a flux depth can be, as a multiple of the depth that it drains.
 pub(crate) const MOST_DRAWN: f64 = 2.0;
@@ -27,23 +27,26 @@ pub(crate) fn step_share([behind, here, ahead]: [f64; 3], shares: [f64; 2]) -> f
 pub(crate) struct Bank<T> {
     depths: [T; 2],
     /// The height of the step as seen from behind and from ahead; one of them is zero.
-    steps: [T; 2],
+    steps: Option<[T; 2]>,
     rise: T,
 }
 
 impl<T: Real> Bank<T> {
+    /// A `step_share` of `None` is zero, known at compile time.
     #[inline(always)]
-    pub(crate) fn new(depths: [T; 2], beds: [T; 2], step_share: T) -> Self {
+    pub(crate) fn new(depths: [T; 2], beds: [T; 2], step_share: Option<T>) -> Self {
         let rise = beds[1] - beds[0];
+        let Some(step_share) = step_share else { return Self { depths, steps: None, rise } };
         let step = step_share * rise;
         let up = max(step, T::zero());
-        Self { depths, steps: [up, up - step], rise }
+        Self { depths, steps: Some([up, up - step]), rise }
     }
 
     /// The depths above the step.
     #[inline(always)]
     pub(crate) fn clear(&self) -> [T; 2] {
-        [max(self.depths[0] - self.steps[0], T::zero()), max(self.depths[1] - self.steps[1], T::zero())]
+        let Some(steps) = self.steps else { return self.depths };
+        [max(self.depths[0] - steps[0], T::zero()), max(self.depths[1] - steps[1], T::zero())]
     }
 
     /// The interpolated flux depth less the step, kept between the centred depth and the depth
@@ -51,11 +54,11 @@ impl<T: Real> Bank<T> {
     #[inline(always)]
     pub(crate) fn flux_depth(&self, interpolated: T, velocity: T) -> T {
         let (forward, [behind, ahead]) = (velocity >= T::zero(), self.clear());
-        let centred = mean(behind, ahead);
-        let half_rise = mean(self.depths[1] - self.depths[0], self.rise);
-        let excess = interpolated - select(forward, self.steps[0], self.steps[1]) - centred;
-        let depth = centred + minmod(excess, select(forward, -half_rise, half_rise));
-        min(max(depth, T::zero()), T::of(MOST_DRAWN) * select(forward, behind, ahead))
+        let (centred, half_rise) = (mean(behind, ahead), mean(self.depths[1] - self.depths[0], self.rise));
+        let under_level = select(forward, centred - half_rise, centred + half_rise);
+        let [back, front] = self.steps.unwrap_or([T::zero(); 2]);
+        let depth = max(interpolated - select(forward, back, front), min(centred, max(under_level, T::zero())));
+        min(min(depth, max(centred, under_level)), T::of(MOST_DRAWN) * select(forward, behind, ahead))
     }
 
     /// The force against flow along the axis and against flow opposite to it, from `slope` = g ∇η
@@ -64,8 +67,10 @@ impl<T: Real> Bank<T> {
     pub(crate) fn forces(&self, interpolated: T, slope: T) -> [T; 2] {
         // Water that falls off a ledge is driven over its own depth, not half of it.
         let depth = max(interpolated, min(self.depths[0], self.depths[1]));
-        let ([behind, ahead], most) = (self.clear(), T::of(MOST_DRAWN));
-        [max(slope * depth, slope * min(depth, most * behind)), min(slope * depth, slope * min(depth, most * ahead))]
+        let [behind, ahead] = self.clear();
+        let (uphill, downhill) =
+            (slope * depth, slope * min(depth, T::of(MOST_DRAWN) * select(slope < T::zero(), behind, ahead)));
+        [max(uphill, downhill), min(uphill, downhill)]
     }
 
     /// The new momentum, from the candidates under the two [`forces`](Self::forces): the one whose

@@ -3,7 +3,7 @@
 //! A site is a cell together with its west face, its south face and its south-west corner.
 //! Offsets are (along, across) an axis.
 
-use super::{CellStencil, DualFaceStencil, FaceStencil, Line, ViscousStencil};
+use super::{CellStencil, DualFaceStencil, FaceStencil, Line, Shares, ViscousStencil};
 use crate::{
     field::{Field, VectorField},
     grid::{Axis, FLUID, MacGrid, Spacing},
@@ -16,7 +16,7 @@ pub(crate) struct Metric<T> {
     pub(crate) width: T,
     pub(crate) inverse_width: T,
     pub(crate) inverse_distance: T,
-    pub(crate) shares: [T; 2],
+    pub(crate) shares: Shares<T>,
 }
 
 impl<T: Real> Metric<T> {
@@ -25,7 +25,7 @@ impl<T: Real> Metric<T> {
             width: T::of(spacing.width(index)),
             inverse_width: T::of(spacing.width(index).recip()),
             inverse_distance: T::of(spacing.distance(index).recip()),
-            shares: spacing.shares(index).map(T::of),
+            shares: Shares(Some(spacing.shares(index).map(T::of))),
         }
     }
 }
@@ -94,7 +94,7 @@ pub(crate) trait Site<T: Real>: Copy {
     fn centre(self, flow: &Flow<'_, Self::Cells, Self::Faces>, axis: Axis) -> (DualFaceStencil<T>, Line<T>) {
         let (fluxes, velocities) = (self.opposite(flow.flux, axis), self.opposite(flow.velocity, axis));
         let stencil =
-            DualFaceStencil { fluxes, velocities, shares: [T::of(0.5); 2], depth: self.read_cell(flow.depth, [0, 0]) };
+            DualFaceStencil { fluxes, velocities, shares: Shares::HALVES, depth: self.read_cell(flow.depth, [0, 0]) };
         (stencil, self.velocities_along(flow.velocity, axis))
     }
 

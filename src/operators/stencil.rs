@@ -58,6 +58,30 @@ pub(super) fn unresolved<T: Real>(line: &Line<T>) -> T {
     line.difference() - minmod(line.difference(), neighbours)
 }
 
+/// Two weights that sum to 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shares<T>(pub(crate) Option<[T; 2]>);
+
+impl<T: Real> Shares<T> {
+    /// Known at compile time on a uniform grid, where it saves a multiplication.
+    pub(crate) const HALVES: Self = Self(None);
+
+    /// The two weights.
+    #[inline(always)]
+    pub fn get(self) -> [T; 2] {
+        self.0.unwrap_or([T::of(0.5); 2])
+    }
+
+    /// The weighted mean of two values.
+    #[inline(always)]
+    pub fn mean(self, [a, b]: [T; 2]) -> T {
+        match self.0 {
+            Some(shares) => shares[0] * a + shares[1] * b,
+            None => mean(a, b),
+        }
+    }
+}
+
 /// The cells on either side of a face.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -66,8 +90,8 @@ pub struct FaceStencil<T> {
     pub values: Line<T>,
     /// The velocity through the face.
     pub velocity: T,
-    /// The shares of the dual cell that lie behind and ahead of the face. They sum to 1.
-    pub shares: [T; 2],
+    /// The shares of the dual cell that lie behind and ahead of the face.
+    pub shares: Shares<T>,
     /// |σ| / |D|: one over the distance between the two centres.
     pub inverse_distance: T,
 }
@@ -94,7 +118,7 @@ pub struct DualFaceStencil<T> {
     /// Their velocities.
     pub velocities: [T; 2],
     /// Their weights: halves within a cell, else the share of the dual face that lies on each.
-    pub shares: [T; 2],
+    pub shares: Shares<T>,
     /// The mean depth of the cells that touch the dual face.
     pub depth: T,
 }

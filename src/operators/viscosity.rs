@@ -78,5 +78,5 @@ fn damping<T: Real>(cell: ViscousStencil<T>, jump: T) -> T {
     // A film that falls into a pool is fast but carries little. Without this bound the pool's
     // depth would set the pressure, and dam the film.
     let carried = T::of(2.0) * (cell.fluxes[0].abs() + cell.fluxes[1].abs());
-    (T::of(0.25) * cell.celerity + T::of(0.0) * compression) * min(cell.depth * compression, carried)
+    T::of(0.25) * cell.celerity * min(cell.depth * compression, carried)
 }

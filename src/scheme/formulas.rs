@@ -47,7 +47,7 @@ pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
 
     /// h_σ, the depth in the mass flux q = h_σ u.
     #[inline(always)]
-    fn face_depth(&self, depth: FaceStencil<T>, beds: [T; 2], step_share: T) -> T {
+    fn face_depth(&self, depth: FaceStencil<T>, beds: [T; 2], step_share: Option<T>) -> T {
         let interpolated = self.flux_depth().interpolate(depth);
         if !Self::has_banks() {
             return interpolated;
@@ -84,7 +84,7 @@ pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
 
     /// `scale` (∇p + g h_σ,c ∇z) / g, against flow along the axis and against flow opposite to it.
     #[inline(always)]
-    fn forces(&self, depth: FaceStencil<T>, bed: FaceStencil<T>, step_share: T, scale: T) -> [T; 2] {
+    fn forces(&self, depth: FaceStencil<T>, bed: FaceStencil<T>, step_share: Option<T>, scale: T) -> [T; 2] {
         let (h, still) = (depth.values, FaceStencil { velocity: T::zero(), ..depth });
         if Self::has_banks() {
             // ∇(½ h²) = h_σ,c ∇h, and this form stays accurate for a film beside deep water.
@@ -114,7 +114,7 @@ pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
         site: S,
         stage: &Stage<'_, S::Cells, S::Faces>,
         axis: Axis,
-        step_share: T,
+        step_share: Option<T>,
         constants: Constants<T>,
     ) -> T {
         let Constants { step, gravity, dry_depth } = constants;

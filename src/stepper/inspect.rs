@@ -90,7 +90,7 @@ impl<T: Real> Stepper<T> {
             let through = |[low, high]: [T; 2], inverse_width: T| ((low.abs() + high.abs()) * inverse_width).as_f64();
             positivity =
                 positivity.max(through(cell.x, cell.inverse_width[0]) + through(cell.y, cell.inverse_width[1]));
-            wave = wave.max(limits.wave_rate(depth.at([i, j]), cell.inverse_width).as_f64());
+            wave = wave.max(limits.squared_wave_rate(depth.at([i, j]), cell.inverse_width).as_f64().sqrt());
         }
         // By the dual mass balance, the second condition is δt Σ F⁺ ≤ |D| h_D.
         let (fluxes, dual_depth) = (

@@ -47,7 +47,7 @@ impl<T: Real, C: Composed<T>> Parts<T> for C {
     }
 
     fn face_depth(&self, depth: FaceStencil<T>, beds: [T; 2], step_share: T) -> T {
-        Composed::face_depth(self, depth, beds, step_share)
+        Composed::face_depth(self, depth, beds, Some(step_share))
     }
 }
 

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::{
     Input,
-    frame::{Frame, Row, RowSite, Rows},
-    simd::update,
+    frame::{Frame, Path, Row, RowSite, Rows},
+    loops::update,
 };
 use crate::{
     forcing::{CellWater, Coefficient, Drag, FaceWater, Rotation, SourceTerm, brake, wind_acceleration},
@@ -113,7 +113,8 @@ impl<T: Real> Forces<'_, T> {
                 rows,
                 #[inline(always)]
                 move |site, axis, kicked| {
-                    let ([behind, ahead], shares) = (site.pair(&frame.water.depth, axis), site.metric(axis).shares);
+                    let ([behind, ahead], shares) =
+                        (site.pair(&frame.water.depth, axis), site.metric(axis).shares.get());
                     let velocity = site.read_face(&frame.water.velocity, axis, [0, 0]);
                     kicked
                         + rotation.change(
@@ -165,31 +166,34 @@ impl<T: Real> Forces<'_, T> {
     }
 }
 
-type FaceSite<'f, 'a, T> = RowSite<'f, 'a, T, false>;
-
 /// Updates the x-faces of the row below the frame's and the y-faces of its own.
 #[inline(always)]
 fn each_face<'f, 'a, T: Real>(
     frame: &'f Frame<'a, T>,
     rows: &mut [Row<T>; 2],
-    new: impl Fn(FaceSite<'f, 'a, T>, Axis, T) -> T,
+    new: impl Fn(RowSite<'f, 'a, T>, Axis, T) -> T,
 ) {
     update(
         frame,
         rows,
         #[inline(always)]
-        move |index, [x, y]| [new(frame.site(index, -1), Axis::X, x), new(frame.site(index, 0), Axis::Y, y)],
+        move |index, [x, y]| {
+            [
+                new(frame.site(Path::General, index, -1), Axis::X, x),
+                new(frame.site(Path::General, index, 0), Axis::Y, y),
+            ]
+        },
     );
 }
 
 #[inline(always)]
-fn dual_mean<'a, T: Real>(site: FaceSite<'_, 'a, T>, values: &Rows<'a, T>, axis: Axis) -> T {
+fn dual_mean<'a, T: Real>(site: RowSite<'_, 'a, T>, values: &Rows<'a, T>, axis: Axis) -> T {
     AreaWeighted.interpolate(site.face(values, axis, T::zero()))
 }
 
 /// The old velocity along the other axis, at the centres behind and ahead of the face.
 #[inline(always)]
-fn transverse<'a, T: Real>(frame: &Frame<'a, T>, site: FaceSite<'_, 'a, T>, axis: Axis) -> [T; 2] {
+fn transverse<'a, T: Real>(frame: &Frame<'a, T>, site: RowSite<'_, 'a, T>, axis: Axis) -> [T; 2] {
     let (velocity, other) = (&frame.water.velocity, axis.other());
     let [low, high] = site.opposite(velocity, other);
     [

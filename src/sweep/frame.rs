@@ -2,9 +2,12 @@
 
 use super::{InstructionSet, bands::Span, terrain::Terrain};
 use crate::{
-    field::{LANES, LEAD, MARGIN, Plane, WINDOW},
+    field::{LEAD, Plane, WINDOW},
     grid::Axis,
-    operators::site::{Metric, Site},
+    operators::{
+        Shares,
+        site::{Metric, Site},
+    },
     real::Real,
     scheme::Constants,
     state::Water,
@@ -89,11 +92,13 @@ pub(crate) struct Frame<'a, T: Real> {
     pub(super) width: usize,
     /// The span's rows.
     pub(super) rows: std::ops::Range<usize>,
-    /// The columns computed, in units of [`LANES`]: the span and the faces and cells around it.
+    /// The columns computed, in blocks of [`LANES`](crate::field::LANES): the span and the faces and cells around it.
     pub(super) blocks: usize,
     pub(super) water: WaterRows<'a, T>,
     pub(super) start: WaterRows<'a, T>,
     pub(super) bed: Rows<'a, T>,
+    /// Windows that the passes fetch ahead of their use.
+    pub(super) later: [*const T; 7],
     steps: [Rows<'a, i16>; 2],
     columns: [&'a Row<T>; 5],
     uniform: Metric<T>,
@@ -110,10 +115,11 @@ impl<'a, T: Real> Frame<'a, T> {
             j,
             width: columns.len(),
             rows: span.rows.clone(),
-            blocks: (MARGIN + columns.len() + 2).div_ceil(LANES),
+            blocks: super::terrain::blocks_of(columns.len()),
             water: WaterRows::of(input.water, i, j),
             start: WaterRows::of(input.start.unwrap_or(input.water), i, j),
             bed: Rows::of(input.bed, i, j),
+            later: [std::ptr::null(); 7],
             steps: terrain.steps.each_ref().map(|plane| Rows::of(plane, i, j)),
             columns: terrain.column_metrics(i),
             uniform: Metric::new(terrain.grid.spacing(Axis::X), 0),
@@ -134,14 +140,36 @@ impl<'a, T: Real> Frame<'a, T> {
         self.row_metrics = [self.row_metrics[1], self.row_metrics[2], input.terrain.row_metric(j + 1)];
     }
 
-    pub(super) fn is_uniform(&self) -> bool {
-        self.input.terrain.grid.spacing(Axis::X).uniform.is_some()
+    /// Notes the rows that come next from memory: the input's, and those in `output`.
+    pub(super) fn look_ahead(&mut self, output: [*const T; 3]) {
+        let WaterRows { depth, velocity: [u, v] } = &self.water;
+        self.later = [
+            self.bed.0[4].as_ptr(),
+            depth.0[4].as_ptr(),
+            u.0[3].as_ptr(),
+            v.0[4].as_ptr(),
+            output[0],
+            output[1],
+            output[2],
+        ];
+    }
+
+    /// The row's blocks, in runs that can take one path.
+    #[inline(always)]
+    pub(super) fn paths(&self) -> impl Iterator<Item = (Path, std::ops::Range<usize>)> {
+        let (paths, mut start) = (self.input.terrain.paths(self.i, self.j, self.blocks), 0);
+        std::iter::from_fn(move || {
+            let &(path, len) = paths.get(start)?;
+            let blocks = start..paths.len().min(start + usize::from(len));
+            start = blocks.end;
+            Some((path, blocks))
+        })
     }
 
     /// The site at `index` of the window, `above` rows above the current one.
     #[inline(always)]
-    pub(super) fn site<const UNIFORM: bool>(&self, index: usize, above: isize) -> RowSite<'_, 'a, T, UNIFORM> {
-        RowSite { frame: self, index, above }
+    pub(super) fn site(&self, path: Path, index: usize, above: isize) -> RowSite<'_, 'a, T> {
+        RowSite { frame: self, path, index, above }
     }
 
     /// The indices in the window, and the columns, of the span and `around` columns on either side.
@@ -157,27 +185,43 @@ impl<'a, T: Real> Frame<'a, T> {
     }
 }
 
-/// A site in the sweep. With `UNIFORM` the columns' metrics are constants rather than loads.
+/// What a loop may assume of its sites, so that loads and tests become constants. Where two paths
+/// apply they give the same bits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Path {
+    General,
+    /// All cells are alike.
+    Uniform,
+    /// So they are, and no face within reach is closed or has a step.
+    Plain,
+}
+
+/// A site in the sweep.
 #[derive(Clone, Copy)]
-pub(super) struct RowSite<'f, 'a, T: Real, const UNIFORM: bool> {
+pub(super) struct RowSite<'f, 'a, T: Real> {
     frame: &'f Frame<'a, T>,
+    path: Path,
     pub(super) index: usize,
     above: isize,
 }
 
-impl<T: Real, const UNIFORM: bool> RowSite<'_, '_, T, UNIFORM> {
+impl<T: Real> RowSite<'_, '_, T> {
     #[inline(always)]
     fn read<V: Copy>(self, rows: &Rows<'_, V>, [di, dj]: [isize; 2]) -> V {
         rows.0[(2 + self.above + dj) as usize][self.index.wrapping_add_signed(di)]
     }
 
     #[inline(always)]
-    pub(super) fn step_share(self, axis: Axis) -> T {
-        Terrain::step_share(self.read(&self.frame.steps[axis as usize], [0, 0]))
+    pub(super) fn step_share(self, axis: Axis) -> Option<T> {
+        if self.path == Path::Plain {
+            None
+        } else {
+            Some(Terrain::step_share(self.read(&self.frame.steps[axis as usize], [0, 0])))
+        }
     }
 }
 
-impl<'a, T: Real, const UNIFORM: bool> Site<T> for RowSite<'_, 'a, T, UNIFORM> {
+impl<'a, T: Real> Site<T> for RowSite<'_, 'a, T> {
     type Cells = Rows<'a, T>;
     type Faces = [Rows<'a, T>; 2];
 
@@ -193,21 +237,25 @@ impl<'a, T: Real, const UNIFORM: bool> Site<T> for RowSite<'_, 'a, T, UNIFORM> {
 
     #[inline(always)]
     fn is_open(self, normal: Axis, offset: [isize; 2]) -> bool {
-        self.read(&self.frame.steps[normal as usize], offset) >= 0
+        self.path == Path::Plain || self.read(&self.frame.steps[normal as usize], offset) >= 0
     }
 
     #[inline(always)]
     fn metric(self, axis: Axis) -> Metric<T> {
         let (columns, index) = (&self.frame.columns, self.index);
         match axis {
-            Axis::X if UNIFORM => Metric { shares: [T::of(0.5); 2], ..self.frame.uniform },
+            Axis::X if self.path != Path::General => Metric { shares: Shares::HALVES, ..self.frame.uniform },
             Axis::X => Metric {
                 width: columns[0][index],
                 inverse_width: columns[1][index],
                 inverse_distance: columns[2][index],
-                shares: [columns[3][index], columns[4][index]],
+                shares: Shares(Some([columns[3][index], columns[4][index]])),
             },
-            Axis::Y => self.frame.row_metrics[(1 + self.above) as usize],
+            Axis::Y if self.path != Path::General => Metric { shares: Shares::HALVES, ..self.frame.row_metrics[1] },
+            Axis::Y => {
+                let row = self.frame.row_metrics[(1 + self.above) as usize];
+                Metric { shares: Shares(Some(row.shares.get())), ..row }
+            }
         }
     }
 }

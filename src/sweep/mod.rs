@@ -10,6 +10,7 @@ mod frame;
 pub(crate) mod halo;
 mod in_place;
 mod kernel;
+mod loops;
 mod peaks;
 mod rate;
 mod simd;

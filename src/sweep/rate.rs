@@ -1,13 +1,11 @@
 //! How fast the water changes, which bounds the automatic step.
 
-use super::{
-    frame::{Frame, Row, WaterRows},
-    simd::update,
-};
+use super::frame::{Frame, Path, Row, WaterRows};
 use crate::{
+    field::{LEAD, SPAN},
     grid::MacGrid,
-    operators::{shore::MOST_DRAWN, site::Site},
-    real::{Real, max, select},
+    operators::{CellStencil, shore::MOST_DRAWN, site::Site},
+    real::{Real, max, min, select},
 };
 
 /// The constants in a cell's rate. The automatic step is the Courant number over the greatest rate.
@@ -16,7 +14,7 @@ pub(crate) struct Limits<T> {
     /// Gravity along each axis, or zero along one that is too short to carry a wave.
     gravity: [T; 2],
     dry_depth: T,
-    /// Weighs the outflow so that the automatic step cannot empty a cell.
+    /// The least wave rate as a share of the flow's, so that the automatic step does not empty a cell.
     drain: T,
 }
 
@@ -25,52 +23,73 @@ impl<T: Real> Limits<T> {
         // With no second axis either, the rate must still tell wet cells from dry ones.
         let carries = |cells| cells > 1 || grid.shape() == [1, 1];
         let gravity = grid.shape().map(|cells| T::of(if carries(cells) { gravity } else { 0.0 }));
-        Self { gravity, dry_depth: T::of(dry_depth), drain: T::of(1.02 * MOST_DRAWN * courant) }
+        Self { gravity, dry_depth: T::of(dry_depth), drain: T::of(1.02 * MOST_DRAWN * courant - 1.0) }
     }
 
-    /// c √(1/δx² + 1/δy²)
+    /// c √(1/δx² + 1/δy²), in single precision: that is plenty for a bound, and its root is quick.
     #[inline(always)]
     pub(crate) fn wave_rate(&self, depth: T, [x, y]: [T; 2]) -> T {
-        (select(depth > self.dry_depth, depth, T::zero()) * (self.gravity[0] * x * x + self.gravity[1] * y * y)).sqrt()
+        T::of(f64::from(self.squared_wave_rate(depth, [x, y]).to_f32().unwrap_or(f32::NAN).sqrt()))
+    }
+
+    #[inline(always)]
+    pub(crate) fn squared_wave_rate(&self, depth: T, [x, y]: [T; 2]) -> T {
+        select(depth > self.dry_depth, depth * (self.gravity[0] * x * x + self.gravity[1] * y * y), T::zero())
     }
 
     /// Zero for a dry cell at rest, and infinite for a negative depth or a value that is not finite.
     #[inline(always)]
-    fn rate<S: Site<T>>(&self, site: S, depth: &S::Cells, velocity: &S::Faces) -> T {
-        let (depth, cell, zero) = (site.read_cell(depth, [0, 0]), site.cell(velocity), T::zero());
+    fn rate(&self, depth: T, cell: CellStencil<T>) -> T {
         let ([west, east], [south, north], [x, y]) = (cell.x, cell.y, cell.inverse_width);
-        let moving = max(west.abs(), east.abs()) * x + max(south.abs(), north.abs()) * y;
-        let leaving = (max(east, zero) + max(-west, zero)) * x + (max(north, zero) + max(-south, zero)) * y;
-        let rate = max(moving + self.wave_rate(depth, cell.inverse_width), self.drain * leaving);
-        select((depth >= zero) & ((depth + west + east + south + north).abs() < T::infinity()), rate, T::infinity())
+        // `max` passes on a NaN in its second place, where each face is for the cell that it bounds below.
+        let moving = max(east.abs(), west.abs()) * x + max(north.abs(), south.abs()) * y;
+        let rate = moving + max(self.drain * moving, self.wave_rate(depth, cell.inverse_width));
+        select(depth >= T::zero(), min(rate, T::infinity()), T::infinity())
     }
 }
 
-/// Raises `greatest` to the rates of the row below the frame's.
+/// Raises `greatest` to the rates of the row below the frame's. Its depth and its west and south
+/// faces go to `copies` in the same loop, which hides the cost of the one behind that of the other.
 pub(super) fn raise<'a, T: Real>(
     frame: &Frame<'a, T>,
     water: &WaterRows<'a, T>,
     limits: Limits<T>,
-    greatest: &mut [Row<T>; 1],
+    greatest: &mut Row<T>,
+    copies: Option<[&mut [T]; 3]>,
 ) {
-    fn pass<'a, T: Real, const UNIFORM: bool>(
-        frame: &Frame<'a, T>,
-        water: &WaterRows<'a, T>,
-        limits: Limits<T>,
-        greatest: &mut [Row<T>; 1],
-    ) {
-        update(
-            frame,
-            greatest,
-            #[inline(always)]
-            move |index, [so_far]| {
-                [max(limits.rate(frame.site::<UNIFORM>(index, -1), &water.depth, &water.velocity), so_far)]
-            },
-        );
+    match (copies, frame.input.terrain.is_uniform()) {
+        (Some(copies), true) => pass::<T, true, 3>(frame, water, limits, greatest, copies),
+        (Some(copies), false) => pass::<T, false, 3>(frame, water, limits, greatest, copies),
+        (None, _) => pass::<T, false, 0>(frame, water, limits, greatest, []),
     }
-    if frame.is_uniform() {
-        pass::<T, true>(frame, water, limits, greatest);
-    } else {
-        pass::<T, false>(frame, water, limits, greatest);
-    }
+}
+
+fn pass<'a, T: Real, const UNIFORM: bool, const N: usize>(
+    frame: &Frame<'a, T>,
+    water: &WaterRows<'a, T>,
+    limits: Limits<T>,
+    greatest: &mut Row<T>,
+    copies: [&mut [T]; N],
+) {
+    let spacing = frame.site(Path::General, LEAD, -1).cell(&water.velocity).inverse_width;
+    let widths = frame.input.terrain.column_metrics(frame.i)[1];
+    frame.input.instructions.run(
+        &mut (greatest, copies),
+        #[inline(always)]
+        move |(greatest, copies)| {
+            let (water, limits, spacing, widths) = (*water, limits, spacing, widths);
+            let width = frame.width.min(SPAN);
+            let (greatest, copies) = (&mut **greatest, copies.each_mut().map(|copy| &mut copy[..width]));
+            for column in 0..width {
+                let site = frame.site(Path::Uniform, LEAD + column, -1);
+                let inverse_width = [if UNIFORM { spacing[0] } else { widths[LEAD + column] }, spacing[1]];
+                let (depth, cell) =
+                    (site.read_cell(&water.depth, [0, 0]), CellStencil { inverse_width, ..site.cell(&water.velocity) });
+                greatest[LEAD + column] = max(limits.rate(depth, cell), greatest[LEAD + column]);
+                for k in 0..N {
+                    copies[k][column] = [depth, cell.x[0], cell.y[0]][k];
+                }
+            }
+        },
+    );
 }

@@ -1,12 +1,8 @@
-//! Run-time choice of the instruction set, and the one loop that every pass uses.
+//! Run-time choice of the instruction set.
 
 use fearless_simd::Level;
 
-use super::frame::{Frame, Row};
-use crate::{
-    field::{LANES, MARGIN, SPAN},
-    real::Real,
-};
+use crate::field::LANES;
 
 /// Vector instructions that this processor has. All sets give the same bits.
 #[derive(Clone, Copy, Debug)]
@@ -79,30 +75,22 @@ impl Default for InstructionSet {
     }
 }
 
-/// Replaces the values at each of the frame's columns by `new(index, values)`, which must be
-/// `#[inline(always)]`. The constant bound on the index lets the compiler drop every bounds check.
+/// Asks for the cache lines of [`LANES`] values to be loaded. It reads nothing, so any address will do.
 #[inline(always)]
-#[allow(clippy::needless_range_loop, reason = "the index is shared with every row that `new` reads")]
-pub(super) fn update<T: Real, const N: usize>(
-    frame: &Frame<'_, T>,
-    rows: &mut [Row<T>; N],
-    new: impl Fn(usize, [T; N]) -> [T; N],
-) {
-    let blocks = frame.blocks;
-    frame.input.instructions.run(
-        rows,
-        #[inline(always)]
-        move |rows: &mut [Row<T>; N]| {
-            for index in LANES..LANES + blocks.min((SPAN + 2 * MARGIN) / LANES) * LANES {
-                let mut values = [T::zero(); N];
-                for k in 0..N {
-                    values[k] = rows[k][index];
-                }
-                let values = new(index, values);
-                for k in 0..N {
-                    rows[k][index] = values[k];
-                }
+pub(super) fn prefetch<V>(_start: *const V) {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn fetch(_sse2: Sse2, address: *const i8) {
+                _mm_prefetch::<_MM_HINT_T1>(address);
             }
-        },
-    );
+        );
+        if let Some(sse2) = Level::baseline().as_sse2() {
+            for line in 0..(LANES * size_of::<V>()).div_ceil(64) {
+                fetch(sse2, _start.cast::<i8>().wrapping_add(64 * line));
+            }
+        }
+    }
 }

@@ -5,8 +5,8 @@ use super::{
     bands::Span,
     frame::{Frame, Row, Rows, WaterRows},
     kernel::Transported,
+    loops::update,
     peaks, rate,
-    simd::update,
     tiles::TILE,
 };
 use crate::{
@@ -114,11 +114,6 @@ impl<'a, T: Real> Target<'a, T> {
     fn offset(&self, i: usize, j: isize) -> usize {
         (j as usize - self.first_row) * self.stride + i
     }
-
-    fn store(&mut self, plane: usize, i: usize, j: isize, row: &Row<T>, len: usize) {
-        let offset = self.offset(i, j);
-        self.water[plane][offset..][..len].copy_from_slice(&row[LEAD..][..len]);
-    }
 }
 
 impl<T: Real> Job<'_, T> {
@@ -127,6 +122,8 @@ impl<T: Real> Job<'_, T> {
         let (first, last) = (span.rows.start as isize, span.rows.end as isize);
         let mut frame = Frame::new(self.input, &span, first - 2);
         for j in first - 2..=last {
+            let offset = target.offset(frame.i, (j - 1).max(first)).wrapping_sub(LEAD);
+            frame.look_ahead(target.water.each_ref().map(|plane| plane.as_ptr().wrapping_add(offset)));
             self.kernel.mass_fluxes(&frame, fluxes.at_mut(j));
             self.forces.impose(&frame, [j, j + 1], |side| &side.flux, fluxes.at_mut(j));
             self.show_faces(&frame, [j, j + 1], Probed::MassFlux, fluxes.at(j));
@@ -161,8 +158,10 @@ impl<T: Real> Job<'_, T> {
                     depth: cells.behind(j, 0),
                     velocity: [Rows([&velocities.at(j)[0]; 5]), velocities.behind(j, 1)],
                 };
-                self.commit(&frame, &water, target);
-                record_rates(&frame, &water, self.limits, &mut span, rates.at_mut(0));
+                let offset = target.offset(frame.i, j - 1);
+                let copies = target.water.each_mut().map(|plane| &mut plane[offset..][..frame.width]);
+                record_rates(&frame, &water, self.limits, &mut span, &mut rates.at_mut(0)[0], Some(copies));
+                self.finish_row(&frame, &water, target);
             }
             frame.advance();
         }
@@ -182,17 +181,18 @@ impl<T: Real> Job<'_, T> {
         }
     }
 
-    /// Stores the row below the frame's. A span has its west and south faces, and those of the
-    /// grid's east and north sides.
-    fn commit(&self, frame: &Frame<'_, T>, water: &WaterRows<'_, T>, target: &mut Target<'_, T>) {
+    /// Stores the faces on the grid's east and north sides, which no span has as its west or south
+    /// ones, and takes the input into the peaks.
+    fn finish_row(&self, frame: &Frame<'_, T>, water: &WaterRows<'_, T>, target: &mut Target<'_, T>) {
         let (grid, i, j, width) = (&self.input.terrain.grid, frame.i, frame.j - 1, frame.width);
-        target.store(0, i, j, water.depth.0[1], width);
-        target.store(1, i, j, water.velocity[0].0[1], width + usize::from(i + width == grid.shape()[0]));
-        target.store(2, i, j, water.velocity[1].0[1], width);
-        if frame.j == grid.rows().end as isize {
-            target.store(2, i, j + 1, water.velocity[1].0[2], width);
-        }
         let offset = target.offset(i, j);
+        if i + width == grid.shape()[0] {
+            target.water[1][offset + width] = water.velocity[0].0[1][LEAD + width];
+        }
+        if frame.j == grid.rows().end as isize {
+            target.water[2][offset + target.stride..][..width]
+                .copy_from_slice(&water.velocity[1].0[2][LEAD..][..width]);
+        }
         if let Some(planes) = &mut target.peaks {
             peaks::raise(frame, self.thresholds, planes.each_mut().map(|plane| &mut plane[offset..][..width]));
         }
@@ -221,7 +221,7 @@ impl<T: Real> Job<'_, T> {
 pub(super) fn measure<T: Real>(input: Input<'_, T>, limits: Limits<T>, mut span: Span<'_>, scratch: &mut Scratch<T>) {
     let mut frame = Frame::new(input, &span, span.rows.start as isize + 1);
     for _ in span.rows.clone() {
-        record_rates(&frame, &frame.water, limits, &mut span, scratch.rates.at_mut(0));
+        record_rates(&frame, &frame.water, limits, &mut span, &mut scratch.rates.at_mut(0)[0], None);
         frame.advance();
     }
 }
@@ -232,16 +232,17 @@ fn record_rates<'a, T: Real>(
     water: &WaterRows<'a, T>,
     limits: Limits<T>,
     span: &mut Span<'_>,
-    greatest: &mut [Row<T>; 1],
+    greatest: &mut Row<T>,
+    copies: Option<[&mut [T]; 3]>,
 ) {
     let row = frame.j as usize - 1 - span.rows.start;
     if row.is_multiple_of(TILE[1]) {
-        greatest[0][..LEAD + frame.width].fill(T::zero());
+        greatest[..LEAD + frame.width].fill(T::zero());
     }
-    rate::raise(frame, water, limits, greatest);
+    rate::raise(frame, water, limits, greatest, copies);
     if (row + 1).is_multiple_of(TILE[1]) || row + 1 == span.rows.len() {
         let tiles = &mut span.tiles[row / TILE[1] * span.tile_stride..];
-        for (tile, rates) in tiles.iter_mut().zip(greatest[0][LEAD..][..frame.width].chunks(TILE[0])) {
+        for (tile, rates) in tiles.iter_mut().zip(greatest[LEAD..][..frame.width].chunks(TILE[0])) {
             tile.new_rate = rates.iter().fold(T::zero(), |greatest, &rate| max(rate, greatest)).as_f64();
         }
     }

@@ -1,9 +1,12 @@
 //! What the sweep needs of the grid and the bed, laid out for it.
 
-use super::{frame::Row, halo};
+use super::{
+    frame::{Path, Row},
+    halo,
+};
 use crate::{
     error::{Result, allocate},
-    field::{Field, HALO, LEAD, Plane, WINDOW},
+    field::{Field, HALO, LANES, LEAD, MARGIN, Plane, WINDOW},
     grid::{Axis, MacGrid, joins},
     link::Link,
     operators::{shore::step_share, site::Metric},
@@ -20,6 +23,8 @@ pub(crate) struct Terrain<T> {
     pub(crate) flags: Plane<u8>,
     /// For each face, the share of the bed's rise that is a step, or a negative value if it is closed.
     pub(super) steps: [Plane<i16>; 2],
+    /// For each block of each row, its path and how many blocks from it on share that.
+    paths: Vec<(Path, u8)>,
     columns: [Vec<T>; 5],
     rows: Vec<Metric<T>>,
     /// The x of each column's west face and of its centre, laid out like `columns`.
@@ -36,7 +41,7 @@ impl<T: Real> Terrain<T> {
             let Metric { width, inverse_width, inverse_distance, shares } =
                 Metric::new(grid.spacing(Axis::X), index as isize - LEAD as isize);
             for (column, value) in
-                columns.iter_mut().zip([width, inverse_width, inverse_distance, shares[0], shares[1]])
+                columns.iter_mut().zip([width, inverse_width, inverse_distance, shares.get()[0], shares.get()[1]])
             {
                 column[index] = value;
             }
@@ -44,6 +49,7 @@ impl<T: Real> Terrain<T> {
         let positions = [0, 1].map(|k| {
             (0..shape[0] + WINDOW).map(|index| position(grid, Axis::X, index as isize - LEAD as isize)[k]).collect()
         });
+        let paths = allocate(blocks(grid).checked_mul(rows.len() + 3), (Path::General, u8::MAX), shape)?;
         let mut flags = Plane::new(grid, 0)?;
         for place in rows.clone().flat_map(|j| (0..shape[0]).map(move |i| [i as isize, j as isize])) {
             flags.set(place, grid.flags(place));
@@ -55,6 +61,7 @@ impl<T: Real> Terrain<T> {
             grid: grid.clone(),
             flags,
             steps: [Plane::new(grid, CLOSED)?, Plane::new(grid, CLOSED)?],
+            paths,
             columns,
             rows,
             positions,
@@ -89,6 +96,33 @@ impl<T: Real> Terrain<T> {
             }
         }
         halo::refresh(grid, steps.each_mut(), link);
+        if self.is_uniform() {
+            self.choose_paths();
+        }
+    }
+
+    fn choose_paths(&mut self) {
+        for (j, paths) in (self.grid.rows().start as isize - 2..).zip(self.paths.chunks_mut(blocks(&self.grid))) {
+            let mut run = (Path::General, 0u8);
+            for (block, slot) in paths.iter_mut().enumerate().rev() {
+                let west = (block * LANES) as isize - MARGIN as isize - 1;
+                let is_clear = |plane: &Plane<i16>| {
+                    (j - 1..=j + 2).all(|j| plane.run([west, j], LANES + 2).iter().fold(0, |any, step| any | step) == 0)
+                };
+                let path = if self.steps.iter().all(is_clear) { Path::Plain } else { Path::Uniform };
+                run = (path, if path == run.0 { run.1.saturating_add(1) } else { 1 });
+                *slot = run;
+            }
+        }
+    }
+
+    pub(super) fn is_uniform(&self) -> bool {
+        Axis::BOTH.iter().all(|&axis| self.grid.spacing(axis).uniform.is_some())
+    }
+
+    /// The paths of `count` blocks of row `j`, for a span that starts at column `i`.
+    pub(super) fn paths(&self, i: usize, j: isize, count: usize) -> &[(Path, u8)] {
+        &self.paths[((j + 2) as usize - self.grid.rows().start) * blocks(&self.grid) + i / LANES..][..count]
     }
 
     #[inline(always)]
@@ -125,6 +159,16 @@ impl<T: Real> Terrain<T> {
     pub(super) fn row_metric(&self, j: isize) -> Metric<T> {
         self.rows[(j + HALO as isize) as usize - self.grid.rows().start]
     }
+}
+
+/// The blocks of a whole row.
+fn blocks(grid: &MacGrid) -> usize {
+    blocks_of(grid.shape()[0])
+}
+
+/// The blocks that cover a span, its margin, and the faces and cells to its east that it reads.
+pub(super) fn blocks_of(width: usize) -> usize {
+    (MARGIN + width + 2).div_ceil(LANES)
 }
 
 fn window<V>(columns: &[V], i: usize) -> &Row<V> {

@@ -1,0 +1,112 @@
+//! The loops along a row that every pass uses. Their closures must be `#[inline(always)]`.
+//!
+//! Every index has a constant bound, which lets the compiler drop the bounds checks and vectorise.
+
+use std::ops::Range;
+
+use super::{
+    frame::{Frame, Path, Row},
+    simd::prefetch,
+};
+use crate::{
+    field::{LANES, MARGIN, SPAN},
+    real::Real,
+};
+
+const MOST_BLOCKS: usize = (SPAN + 2 * MARGIN) / LANES;
+
+/// Replaces the values at each of the frame's columns by `new(index, values)`.
+#[inline(always)]
+pub(super) fn update<T: Real, const N: usize>(
+    frame: &Frame<'_, T>,
+    rows: &mut [Row<T>; N],
+    new: impl Fn(usize, [T; N]) -> [T; N],
+) {
+    let blocks = frame.blocks;
+    frame.input.instructions.run(
+        rows,
+        #[inline(always)]
+        move |rows: &mut [Row<T>; N]| {
+            for index in LANES..LANES + blocks.min(MOST_BLOCKS) * LANES {
+                let mut values = [T::zero(); N];
+                for k in 0..N {
+                    values[k] = rows[k][index];
+                }
+                store(rows, index, new(index, values));
+            }
+        },
+    );
+}
+
+/// Sets the values at each of the frame's columns to `new(path, index)`, compiled once for each path.
+///
+/// Meanwhile it fetches the windows `later` from memory. A pass that first touched a row would else
+/// wait for it, while the passes that only compute left the memory idle.
+#[inline(always)]
+pub(super) fn fill<T: Real, const N: usize, const M: usize>(
+    frame: &Frame<'_, T>,
+    rows: &mut [Row<T>; N],
+    later: [*const T; M],
+    new: impl Fn(Path, usize) -> [T; N] + Copy,
+) {
+    for (path, blocks) in frame.paths() {
+        match path {
+            Path::General => run(
+                frame,
+                rows,
+                blocks,
+                later,
+                #[inline(always)]
+                move |index| new(Path::General, index),
+            ),
+            Path::Uniform => run(
+                frame,
+                rows,
+                blocks,
+                later,
+                #[inline(always)]
+                move |index| new(Path::Uniform, index),
+            ),
+            Path::Plain => run(
+                frame,
+                rows,
+                blocks,
+                later,
+                #[inline(always)]
+                move |index| new(Path::Plain, index),
+            ),
+        }
+    }
+}
+
+#[inline(always)]
+fn run<T: Real, const N: usize, const M: usize>(
+    frame: &Frame<'_, T>,
+    rows: &mut [Row<T>; N],
+    blocks: Range<usize>,
+    later: [*const T; M],
+    new: impl Fn(usize) -> [T; N],
+) {
+    frame.input.instructions.run(
+        rows,
+        #[inline(always)]
+        move |rows: &mut [Row<T>; N]| {
+            for block in blocks.clone() {
+                let start = LANES + block.min(MOST_BLOCKS - 1) * LANES;
+                for row in later {
+                    prefetch(row.wrapping_add(start));
+                }
+                for lane in 0..LANES {
+                    store(rows, start + lane, new(start + lane));
+                }
+            }
+        },
+    );
+}
+
+#[inline(always)]
+fn store<T: Real, const N: usize>(rows: &mut [Row<T>; N], index: usize, values: [T; N]) {
+    for k in 0..N {
+        rows[k][index] = values[k];
+    }
+}
