@@ -54,7 +54,7 @@ pub(super) fn half_slope<T: Real>(a: T, b: T) -> T {
 /// The part of `difference` that its neighbours in the line do not share.
 #[inline(always)]
 pub(super) fn unresolved<T: Real>(line: &Line<T>) -> T {
-    let neighbours = minmod(line.behind - line.far_behind, line.far_ahead - line.ahead);
+    let neighbours = T::of(2.0) * half_slope(line.behind - line.far_behind, line.far_ahead - line.ahead);
     line.difference() - minmod(line.difference(), neighbours)
 }
 

@@ -9,7 +9,7 @@ use crate::{
     error::Result,
     field::{Field, VectorField},
     grid::Axis,
-    real::{Real, max, min},
+    real::{Real, max, min, minmod, select},
 };
 
 /// Adds to a cell's pressure along one axis. It takes energy out wherever its sign is opposite to
@@ -48,35 +48,37 @@ impl<T: Real> Viscosity<T> for Inviscid {
     }
 }
 
-/// A pressure proportional to h c Δu in cells that are being compressed. It vanishes in flow
-/// without divergence, so it leaves eddies alone.
+/// h |Δu| (c/4 + |Δu|/2) in cells that are being compressed, where Δu is the velocity difference
+/// across the cell. It vanishes in flow without divergence, so it leaves eddies alone.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ShockViscosity;
 
 impl<T: Real> Viscosity<T> for ShockViscosity {
     #[inline(always)]
     fn pressure(&self, cell: ViscousStencil<T>) -> T {
-        damping(cell, cell.velocities.difference())
+        damping(cell, T::of(0.25), max(-max(cell.velocities.difference(), cell.expansion), T::zero()))
     }
 }
 
-/// [`ShockViscosity`] on only the part of Δu that the neighbouring cells do not share: second
-/// order where the flow is smooth.
+/// −h Δu (c + |Δu|) / 2, where Δu is only the part of the velocity difference that the neighbouring
+/// cells do not share. It is of second order where the flow is smooth.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LimitedViscosity;
 
 impl<T: Real> Viscosity<T> for LimitedViscosity {
     #[inline(always)]
     fn pressure(&self, cell: ViscousStencil<T>) -> T {
-        damping(cell, unresolved(&cell.velocities))
+        let jump = minmod(unresolved(&cell.velocities), cell.expansion);
+        let size = damping(cell, T::of(0.5), jump.abs());
+        select(jump < T::zero(), size, -size)
     }
 }
 
+/// The size of the pressure against a `jump` ≥ 0.
 #[inline(always)]
-fn damping<T: Real>(cell: ViscousStencil<T>, jump: T) -> T {
-    let compression = -min(max(jump, cell.expansion), T::zero());
+fn damping<T: Real>(cell: ViscousStencil<T>, linear: T, jump: T) -> T {
     // A film that falls into a pool is fast but carries little. Without this bound the pool's
     // depth would set the pressure, and dam the film.
     let carried = T::of(2.0) * (cell.fluxes[0].abs() + cell.fluxes[1].abs());
-    T::of(0.25) * cell.celerity * min(cell.depth * compression, carried)
+    (linear * cell.celerity + T::of(0.5) * jump) * min(cell.depth * jump, carried)
 }

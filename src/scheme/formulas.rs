@@ -126,11 +126,14 @@ pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
             self.dual_depth().interpolate(site.face(stage.depth, axis, velocity)) * velocity - step * transport;
 
         let (new_depth, bed) = (site.face(stage.new_depth, axis, velocity), site.face(stage.bed, axis, T::zero()));
+        // Two stages feel the pressure at the start and at the end of the step, as in Verlet's method,
+        // which neither amplifies nor damps a gravity wave. Heun's own pressures would amplify it.
         let forces = if SECOND {
-            // The first stage felt the pressure at the end of the step, so this one feels it at the start.
             let start = site.face(stage.start.0, axis, site.read_face(stage.start.1, axis, [0, 0]));
             momentum = mean(momentum, self.dual_depth().interpolate(start) * start.velocity);
-            self.forces(start, bed, step_share, T::of(0.5) * step * gravity)
+            self.forces(new_depth, bed, step_share, T::of(0.5) * step * gravity)
+        } else if super::has_two_stages::<Self::Family>() {
+            self.forces(site.face(stage.depth, axis, velocity), bed, step_share, step * gravity)
         } else {
             self.forces(new_depth, bed, step_share, step * gravity)
         };

@@ -49,7 +49,7 @@ impl sealed::Sealed for FirstOrder {
     const BANKS: bool = true;
     const TWO_STAGES: bool = false;
     const COURANT: f64 = 0.75;
-    const DRY_DEPTH: f64 = 1e-8;
+    const DRY_DEPTH: f64 = 1e-6;
 }
 
 impl sealed::Sealed for SecondOrder {
@@ -57,7 +57,7 @@ impl sealed::Sealed for SecondOrder {
     const BANKS: bool = true;
     const TWO_STAGES: bool = true;
     const COURANT: f64 = 0.65;
-    const DRY_DEPTH: f64 = 1e-8;
+    const DRY_DEPTH: f64 = 1e-6;
 }
 
 /// A scheme under composition. Start from a built-in one, replace operators, and pass the result
