@@ -50,6 +50,16 @@ impl<T: Real> VectorField<T> {
         Ok(Self { x, y: Field::sample(grid, |x, y| function(x, y)[1])? })
     }
 
+    /// The paper's projection: the [`average`](Field::average) of each component of `function(x, y)`
+    /// over its dual cells, and zero on walls.
+    ///
+    /// # Errors
+    /// If it does not fit in memory.
+    pub fn average(grid: &MacGrid, mut function: impl FnMut(f64, f64) -> [T; 2]) -> Result<Self> {
+        let x = Field::average(grid, |x, y| function(x, y)[0])?;
+        Ok(Self { x, y: Field::average(grid, |x, y| function(x, y)[1])? })
+    }
+
     /// The component on the faces normal to x.
     pub fn x(&self) -> &Field<T, XFace> {
         &self.x

@@ -1,3 +1,7 @@
 //! The solver through its public interface. One binary, so that each scheme is compiled once.
 
+mod api;
+mod catalogue;
 mod checkpoint;
+mod oracle;
+mod paper;
