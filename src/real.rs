@@ -104,7 +104,14 @@ impl<T: Real> Default for Total<T> {
 impl<T: Real> Total<T> {
     pub(crate) fn of(terms: impl IntoIterator<Item = T>) -> T {
         let mut total = Self::default();
-        terms.into_iter().for_each(|term| total.add(term));
+        terms.into_iter().enumerate().for_each(|(count, term)| {
+            total.add(term);
+            // Left to grow over a million terms, the lost part would lose digits itself in `f32`.
+            if count % 256 == 255 && total.sum.is_finite() {
+                let lost = std::mem::replace(&mut total.lost, T::zero());
+                total.add(lost);
+            }
+        });
         total.value()
     }
 

@@ -64,7 +64,9 @@ impl<T: Real, L: Location> Field<T, L> {
 
     /// (Σ |K| value²)^½.
     pub fn l2_norm(&self) -> T {
-        self.integral_of(|value| value * value).sqrt()
+        // Scaled, so that the squares neither overflow nor vanish.
+        let scale = self.max_norm();
+        if scale.is_normal() { scale * self.integral_of(|value| (value / scale).powi(2)).sqrt() } else { scale }
     }
 
     /// The greatest |value|; NaN if any value is.

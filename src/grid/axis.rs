@@ -87,8 +87,6 @@ pub(crate) struct Spacing {
 impl Spacing {
     pub(super) fn uniform(axis: Axis, shape: [usize; 2], extent: Range<f64>) -> Result<Self> {
         let cells = shape[axis as usize];
-        Expect::Positive
-            .check(["the number of cells in x", "the number of cells in y"][axis as usize], cells as f64)?;
         let length =
             Expect::Positive.check(["the extent in x", "the extent in y"][axis as usize], extent.end - extent.start)?;
         let mut edges = allocate(cells.checked_add(1), extent.end, shape)?;

@@ -5,7 +5,8 @@ use super::{Axis, FLUID, MacGrid, Side};
 /// The dual mesh of one velocity component: a cell D around each face, made of the halves of the
 /// fluid cells on either side.
 ///
-/// On a periodic axis the first and the last face are one, and each stands for its own half.
+/// On a periodic axis the first and the last face are one. Each has the area of its own half, so
+/// that areas add up to the domain's, and the faces of the whole dual cell.
 /// The dual depth is [`AreaWeighted`](crate::operators::AreaWeighted), and the dual mass fluxes are
 /// [`Convection::dual_fluxes`](crate::operators::Convection::dual_fluxes).
 ///
@@ -86,7 +87,12 @@ impl DualMesh {
             (length, joined, [along, across - 1 + 2 * high])
         };
         let index = |axis, index| grid.spacing(axis).wrap(index).unwrap_or(index as usize);
-        let neighbour = joined.then(|| axis.orient(index(axis, beyond[0]), index(axis.other(), beyond[1])));
+        let neighbour = joined.then(|| {
+            let across = index(axis.other(), beyond[1]);
+            let [i, j] = axis.orient(index(axis, beyond[0]), across);
+            // Beside a solid first cell, a periodic face has only the half at the far end.
+            if self.area(i, j) > 0.0 { [i, j] } else { axis.orient(grid.spacing(axis).cells(), across) }
+        });
         DualFace { side, length, neighbour }
     }
 }

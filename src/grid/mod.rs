@@ -10,7 +10,7 @@ pub(crate) use axis::Spacing;
 pub use axis::{Axis, Side};
 pub use dual::{DualFace, DualMesh};
 
-use crate::error::{Error, Place, Result, allocate, check_length};
+use crate::error::{Error, Expect, Place, Result, allocate, check_length};
 
 /// A cell's flag: water can be there.
 pub(crate) const FLUID: u8 = 1;
@@ -20,6 +20,21 @@ pub(crate) const WALL: [u8; 2] = [2, 4];
 /// Whether water may cross the face normal to `axis` between cells with these flags.
 pub(crate) fn joins(axis: Axis, behind: u8, ahead: u8) -> bool {
     behind & ahead & FLUID != 0 && ahead & WALL[axis as usize] == 0
+}
+
+/// The flags of `rows` rows of fluid cells.
+fn fluid_flags(shape: [usize; 2], rows: usize) -> Result<Vec<u8>> {
+    // A system that overcommits grants each field alone, and kills the process once they are filled.
+    // So a large grid first asks in one piece for what the leanest run needs, without touching it.
+    type LeanestRun = [f32; 7];
+    const LARGE: usize = 1 << 24;
+    let has_room = |cells: usize| {
+        let mut room = Vec::<LeanestRun>::new();
+        let granted = room.try_reserve_exact(cells).is_ok();
+        std::hint::black_box(room);
+        granted
+    };
+    allocate(shape[0].checked_mul(rows).filter(|&cells| cells < LARGE || has_room(cells)), FLUID, shape)
 }
 
 /// A rectangular grid with depths in its cells and normal velocities on its faces.
@@ -65,7 +80,9 @@ impl MacGrid {
 
     /// The given rows of a uniform grid.
     pub(crate) fn uniform_rows(shape: [usize; 2], x: Range<f64>, y: Range<f64>, rows: Range<usize>) -> Result<Self> {
-        let flags = allocate(shape[0].checked_mul(rows.len()), FLUID, shape)?;
+        Expect::Positive.check("the number of cells in x", shape[0] as f64)?;
+        Expect::Positive.check("the number of cells in y", shape[1] as f64)?;
+        let flags = fluid_flags(shape, rows.len())?;
         let spacing = [Spacing::uniform(Axis::X, shape, x)?, Spacing::uniform(Axis::Y, shape, y)?];
         Ok(Self(Arc::new(Geometry { spacing, rows, flags })))
     }
@@ -74,7 +91,7 @@ impl MacGrid {
     pub(crate) fn from_edges_rows(x: Vec<f64>, y: Vec<f64>, rows: Range<usize>) -> Result<Self> {
         let spacing = [Spacing::from_edges(Axis::X, x)?, Spacing::from_edges(Axis::Y, y)?];
         let shape = spacing.each_ref().map(Spacing::cells);
-        let flags = allocate(shape[0].checked_mul(rows.len()), FLUID, shape)?;
+        let flags = fluid_flags(shape, rows.len())?;
         Ok(Self(Arc::new(Geometry { spacing, rows, flags })))
     }
 
@@ -222,6 +239,8 @@ impl MacGrid {
     pub(crate) fn check_same(&self, other: &Self, what: &'static str) -> Result<()> {
         let difference = if self == other {
             return Ok(());
+        } else if let Some(moved) = self.moved_edge(other) {
+            moved
         } else if self.0.spacing != other.0.spacing || self.0.rows != other.0.rows {
             format!("{other:?}, not the cells of {self:?}")
         } else {
@@ -233,6 +252,15 @@ impl MacGrid {
             )
         };
         Err(Error::GridMismatch { what, difference })
+    }
+
+    /// Names the first edge that lies elsewhere in another grid of the same shape.
+    fn moved_edge(&self, other: &Self) -> Option<String> {
+        Axis::BOTH.into_iter().filter(|_| self.shape() == other.shape()).find_map(|axis| {
+            let mut pairs = self.edges(axis).iter().zip(other.edges(axis)).enumerate();
+            let (index, (here, there)) = pairs.find(|(_, (here, there))| here != there)?;
+            Some(format!("its {} edge {index} is at {there}, not {here}", ["x", "y"][axis as usize]))
+        })
     }
 }
 

@@ -95,8 +95,9 @@ impl<T: Real> Stepper<T> {
         let from = self.time;
         match self.time_step {
             _ if end == from => return Ok(0.0),
-            // The sum of the steps so far carries round-off, which must not leave a sliver.
-            TimeStep::Fixed(length) if end - from > length * (1.0 + 1e-6) => return self.step(length).map(|()| length),
+            TimeStep::Fixed(length) if end - from > length + self.clock_slack(length) => {
+                return self.step(length).map(|()| length);
+            }
             TimeStep::Fixed(_) => self.take(Interval { from, to: end, length: end - from }, None)?,
             TimeStep::AtMost(length) => self.take_automatic(end, length)?,
             TimeStep::Automatic => self.take_automatic(end, f64::INFINITY)?,
@@ -144,6 +145,11 @@ impl<T: Real> Stepper<T> {
                 return Ok(());
             }
         }
+    }
+
+    /// How far a last fixed step may stretch, so that round-off in the sum of the steps leaves no sliver.
+    fn clock_slack(&self, length: f64) -> f64 {
+        (self.steps as f64 * f64::EPSILON * self.time.abs()).clamp(1e-6 * length, 1e-2 * length)
     }
 
     /// Checks that a run to `end` could start.
@@ -198,7 +204,9 @@ impl<T: Real> Stepper<T> {
             // With nothing to limit it, a step could net a storm against the dry days around it.
             end = self.series().map(|(_, series)| series.next_point(from)).fold(end, f64::min);
         }
-        let (mut longest, mut failed) = (self.automatic_step().min(at_most), None);
+        // A state whose rate overflows allows no step; trying one finds the place to report.
+        let aim = if self.rate < f64::INFINITY { self.automatic_step() } else { 1.0 };
+        let (mut longest, mut failed) = (aim.min(at_most), None);
         for _ in 0..MOST_TRIES {
             // Equal steps to the end: a short one at regular intervals would pump the shortest waves.
             let count = ((end - from) / longest * (1.0 - 1e-12)).ceil();
@@ -209,7 +217,7 @@ impl<T: Real> Stepper<T> {
             } else {
                 end
             };
-            let interval = Interval { from, to, length: to - from };
+            let interval = Interval { from, to, length: if to > from { to - from } else { longest } };
             if let Err(error) = self.check_interval(interval) {
                 return Err(failed.map_or(error, |interval| self.failure(interval)));
             }
