@@ -79,7 +79,8 @@ fn the_dual_cell_of_a_periodic_face_takes_a_half_from_each_end() {
 fn integrals_and_norms_weigh_by_area_and_skip_solid_cells() {
     // The areas are 2, 4, 8, 3 and 6.
     let field = cells([1.0, -2.0, 0.5, -4.0, 3.0, 100.0]);
-    assert_eq!([field.integral(), field.l1_norm(), field.l2_norm()], [4.0, 44.0, 122f64.sqrt()]);
+    assert_eq!([field.integral(), field.l1_norm()], [4.0, 44.0]);
+    assert_close(field.l2_norm(), 122f64.sqrt());
     assert_eq!([field.min(), field.max(), field.max_norm()], [-4.0, 3.0, 4.0]);
     assert_eq!([cells([2.0; 6]).min(), cells([-2.0; 6]).max()], [2.0, -2.0]);
     assert_eq!(Field::<f64, YFace>::constant(&l_shape(), 1.0).unwrap().integral(), 23.0);

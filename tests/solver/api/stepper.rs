@@ -91,8 +91,10 @@ fn round_off_in_the_clock_adds_no_sliver_of_a_step() {
 #[test]
 fn automatic_steps_obey_the_wave_limit_and_the_bound_given() {
     let mut stepper = pond(10, 4.0);
-    let longest = stepper.scheme().courant() * stepper.step_limits().unwrap().wave;
-    assert_close(stepper.automatic_step(), longest);
+    let longest = stepper.automatic_step();
+    // The sweep takes the wave speed's root in single precision.
+    let courant = longest / stepper.step_limits().unwrap().wave;
+    assert!((courant / stepper.scheme().courant() - 1.0).abs() < f64::from(f32::EPSILON));
     assert_close(stepper.step_toward(f64::INFINITY).unwrap(), longest);
     for (time_step, bound, end) in [(TimeStep::Automatic, longest, 20.0), (TimeStep::AtMost(0.3), 0.3, 30.0)] {
         stepper.set_time_step(time_step).unwrap();

@@ -23,6 +23,8 @@ struct Basin {
     solid_share: f64,
     wall_share: f64,
     dry_share: f64,
+    /// The share of depths that are spread evenly over twelve decades, about the dry depth.
+    film_share: f64,
     /// Whether the water starts in one rectangle, so that the sweep has dry ground to skip.
     puddle: bool,
     seed: [u8; 16],
@@ -39,6 +41,7 @@ fn basins(shape: impl Strategy<Value = [usize; 2]>) -> impl Strategy<Value = Bas
             solid_share,
             wall_share,
             dry_share,
+            film_share: 0.1,
             puddle,
             seed,
         })
@@ -50,8 +53,8 @@ fn small_shapes() -> impl Strategy<Value = [usize; 2]> {
 }
 
 /// Shapes that cross the seams of the sweep's spans and tiles.
-fn large_shapes() -> impl Strategy<Value = [usize; 2]> {
-    prop_oneof![[505..530usize, 30..70usize], [1020..1040usize, 1..4usize], [1..70usize, 60..140usize]]
+fn long_shapes() -> impl Strategy<Value = [usize; 2]> {
+    prop_oneof![[505..530usize, 1..4usize], [1020..1040usize, 1..4usize], [1..40usize, 60..140usize]]
 }
 
 impl Basin {
@@ -101,8 +104,7 @@ impl Basin {
         let wet = |i, j| columns.contains(&i) && rows.contains(&j);
         let bed = Field::from_fn(&grid, |_, _| T::of(random() - 0.5)).unwrap();
         let depth = Field::from_fn(&grid, |i, j| {
-            // Mostly metres, with some films on either side of the dry depth.
-            let depth = if random() < 0.1 { 10f64.powf(-12.0 * random()) } else { 3.0 * random() };
+            let depth = if random() < self.film_share { 10f64.powf(-12.0 * random()) } else { 3.0 * random() };
             T::of(if wet(i, j) && random() >= self.dry_share { depth } else { 0.0 })
         });
         let velocity = VectorField::from_fn(&grid, |_, i, j| {
@@ -171,7 +173,8 @@ proptest! {
 
     #[test]
     fn the_step_limits_are_the_papers_two_conditions(basin in basins(small_shapes())) {
-        let (mesh, stepper) = basin.build::<f64>();
+        // As printed, the second condition loses a film's depth in the round-off of its inflow.
+        let (mesh, stepper) = Basin { film_share: 0.0, ..basin }.build::<f64>();
         let (limits, flow) = (stepper.step_limits()?, flow(&mesh, &[], stepper.state()));
         let expected = flow.positivity_limit();
         prop_assert!(limits.positivity == expected || (limits.positivity / expected - 1.0).abs() < 1e-14);
@@ -188,7 +191,17 @@ proptest! {
     #![proptest_config(config(10))]
 
     #[test]
-    fn the_sweep_equals_the_oracle_on_large_grids(basin in basins(large_shapes())) {
+    fn the_sweep_equals_the_oracle_on_long_grids(basin in basins(long_shapes())) {
+        check_steps::<f64>(&basin)?;
+        check_steps::<f32>(&basin)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(config(50))]
+
+    #[test]
+    fn the_sweep_equals_the_oracle_on_large_grids(basin in basins([513..560usize, 33..70usize])) {
         check_steps::<f64>(&basin)?;
         check_steps::<f32>(&basin)?;
     }

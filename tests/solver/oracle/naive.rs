@@ -153,7 +153,8 @@ impl Flow<'_> {
         let faces = self.mesh.cells().flat_map(|cell| [(cell, 0), (cell, 1)]);
         faces.filter(|&(face, axis)| self.mesh.internal(face, axis).is_some()).all(|(face, axis)| {
             let inflow: f64 = self.dual_faces(face, axis).map(|([a, b], _)| (-a - b).max(0.0)).iter().sum();
-            dt * inflow <= self.dual_volume(face, axis, |cell| self.new_depth(cell, dt).value)
+            // A dry dual cell that fills meets it with equality.
+            dt * inflow * (1.0 - 1e-13) <= self.dual_volume(face, axis, |cell| self.new_depth(cell, dt).value)
         })
     }
 
