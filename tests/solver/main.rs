@@ -5,3 +5,8 @@ mod catalogue;
 mod checkpoint;
 mod oracle;
 mod paper;
+mod accuracy;
+mod basins;
+mod checkpoint;
+mod determinism;
+mod robustness;
