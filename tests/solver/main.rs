@@ -1,12 +1,11 @@
 //! The solver through its public interface. One binary, so that each scheme is compiled once.
 
+mod accuracy;
 mod api;
+mod basins;
 mod catalogue;
 mod checkpoint;
+mod determinism;
 mod oracle;
 mod paper;
-mod accuracy;
-mod basins;
-mod checkpoint;
-mod determinism;
 mod robustness;
