@@ -72,6 +72,11 @@ pub enum Error {
     #[non_exhaustive]
     TooManyRanks { ranks: usize, rows: usize, most: usize },
 
+    /// Another process that shares the grid has failed. This shows its message.
+    #[error("{message}")]
+    #[non_exhaustive]
+    OtherRank { rank: usize, message: String },
+
     /// A place lies outside the grid.
     #[error("{place} is outside the domain")]
     #[non_exhaustive]

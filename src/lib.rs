@@ -4,6 +4,8 @@
 
 mod atomic;
 mod checkpoint;
+#[cfg(feature = "mpi")]
+pub mod distributed;
 mod error;
 pub mod exact;
 mod field;
@@ -11,16 +13,15 @@ pub mod forcing;
 mod grid;
 #[cfg(feature = "io")]
 pub mod io;
-#[allow(dead_code)]
 mod link;
 pub mod observe;
 pub mod operators;
+#[cfg(any(feature = "io", feature = "mpi"))]
+mod partition;
 mod real;
 mod scheme;
 mod state;
-#[allow(dead_code)]
 mod stepper;
-#[allow(dead_code)]
 mod sweep;
 
 pub use error::{CheckpointFault, Error, Place, Result};

@@ -1,11 +1,6 @@
 //! What a stepper needs of the processes that hold the grid's other rows.
 
-use std::ops::Range;
-
-use crate::{
-    error::{Error, Result},
-    field::HALO,
-};
+use crate::{error::Result, grid::MacGrid};
 
 /// Connects the parts of a grid that is split by rows. Every part makes the same calls in the same
 /// order. The provided methods are those of a grid that is whole.
@@ -22,8 +17,8 @@ pub(crate) trait Link: Send + Sync {
         seams.meanwhile();
     }
 
-    /// Replaces each value by its sum over the parts. Where only one part gives other than zero,
-    /// that is exact.
+    /// Replaces each value by its sum over the parts, of which all but one must give +0. So the sum
+    /// is exact, and does not depend on how the grid is split.
     fn sum(&self, _values: &mut [f64]) {}
 
     /// The greatest of the parts' values.
@@ -48,12 +43,18 @@ pub(crate) trait Link: Send + Sync {
     /// Copies the values of part `from` over those of part 0.
     fn hand_over(&self, _from: usize, _values: &mut [f64]) {}
 
+    /// Whether `condition` holds on any part.
+    fn any(&self, condition: bool) -> bool {
+        self.max(f64::from(u8::from(condition))) > 0.0
+    }
+
     fn is_split(&self) -> bool {
         self.seams() != [false; 2]
     }
 }
 
 /// The two ends of an exchange. Side 0 is the south and side 1 the north.
+#[cfg_attr(not(feature = "mpi"), allow(dead_code, reason = "a whole grid has no seams"))]
 pub(crate) trait Seams {
     fn pack(&self, side: usize, buffer: &mut [f64]);
     fn meanwhile(&mut self);
@@ -83,26 +84,10 @@ pub(crate) fn agreed<V>(link: &dyn Link, result: Result<V>) -> Result<V> {
     }
 }
 
-/// This part's rows, if all parts have about as many.
-pub(crate) fn even_share(link: &dyn Link, rows: usize) -> Range<usize> {
-    rows * link.part() / link.parts()..rows * (link.part() + 1) / link.parts()
-}
-
-/// The rows of a part, if all parts have about the same sum of `weights` and can fill a halo.
-pub(crate) fn balanced_share(weights: &[f64], part: usize, parts: usize) -> Result<Range<usize>> {
-    let (rows, total) = (weights.len(), weights.iter().sum::<f64>());
-    if parts > 1 && parts > rows / HALO {
-        return Err(Error::TooManyRanks { ranks: parts, rows, most: (rows / HALO).max(1) });
-    }
-    let (mut share, mut before) = (0..0, 0.0);
-    for later in (parts - part - 1..parts).rev() {
-        let (start, target) = (share.end, before + (total - before) / (later + 1) as f64);
-        let mut end = start;
-        while end < rows - later * HALO && (later == 0 || end < start + HALO || before + 0.5 * weights[end] < target) {
-            before += weights[end];
-            end += 1;
-        }
-        share = start..end;
-    }
-    Ok(share)
+/// The first row of each part, and then the number of rows.
+pub(crate) fn row_starts(link: &dyn Link, grid: &MacGrid) -> Vec<usize> {
+    let mut starts = vec![0.0; link.parts()];
+    starts[link.part()] = grid.rows().start as f64;
+    link.sum(&mut starts);
+    starts.into_iter().map(|start| start as usize).chain([grid.shape()[1]]).collect()
 }

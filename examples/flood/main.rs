@@ -3,19 +3,22 @@
 //! ```sh
 //! cargo run --release --features io --example flood -- case.toml --output results
 //! ```
+//!
+//! Built with the features `io,mpi`, it also runs under `mpirun`.
 
+mod processes;
+#[path = "../support/mod.rs"]
+mod support;
 mod valley;
 
-use std::error::Error;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use indicatif::{ProgressBar, ProgressStyle};
-use shallow_water::io::{Case, Summary};
-
-type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
+use processes::Processes;
+use shallow_water::io::Summary;
+use support::{Outcome, progress::Progress};
 
 /// Runs a flood from a case file, and writes maps, gauges and a picture.
 #[derive(Parser)]
@@ -34,37 +37,43 @@ struct Options {
 }
 
 fn main() -> ExitCode {
-    match flood(&Options::parse()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        }
+    let (options, processes) = (Options::parse(), Processes::join());
+    let outcome = flood(&options, &processes);
+    match (&outcome, processes.is_first()) {
+        (Ok(summary), true) => report(summary, &options),
+        (Err(error), true) => eprintln!("error: {error}"),
+        (_, false) => {}
     }
+    if outcome.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
-fn flood(options: &Options) -> Result<()> {
-    #[cfg(feature = "parallel")]
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(options.threads.map_or(0, usize::from))
-        .use_current_thread()
-        .build_global()?;
-    let path = match &options.case {
-        Some(path) => path.clone(),
-        None => valley::write(&options.output.join("valley"))?,
-    };
-    let case = Case::read(path)?;
+fn flood(options: &Options, processes: &Processes) -> Outcome<Summary> {
+    processes.agree(use_threads(options.threads))?;
+    let valley = options.output.join("valley");
+    if options.case.is_none() {
+        processes.agree(if processes.is_first() { valley::write(&valley) } else { Ok(()) })?;
+    }
+    let case = processes.read_case(options.case.as_ref().unwrap_or(&valley.join(valley::CASE)))?;
 
-    let bar = ProgressBar::new(case.end_time().ceil() as u64);
-    bar.set_style(ProgressStyle::with_template("{wide_bar} {pos} of {len} s, {eta} left")?);
-    let run = case.run(&options.output).resume(options.resume).on_progress(|progress| {
-        bar.set_position(progress.time as u64);
+    let mut bar = processes.is_first().then(|| Progress::until(case.end_time()));
+    processes.execute(case.run(&options.output).resume(options.resume).on_progress(|progress| {
+        bar.iter_mut().for_each(|bar| bar.show(progress.time, progress.steps));
         ControlFlow::Continue(())
-    });
-    let summary = run.execute();
-    bar.finish_and_clear();
-    report(&summary?, options);
-    Ok(())
+    }))
+}
+
+/// This thread joins the pool, so that a step can fork without a hand-over and MPI is called from here.
+#[cfg(feature = "parallel")]
+fn use_threads(threads: Option<u16>) -> Outcome {
+    Ok(rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.map_or(0, usize::from))
+        .use_current_thread()
+        .build_global()?)
+}
+
+#[cfg(not(feature = "parallel"))]
+fn use_threads(threads: Option<u16>) -> Outcome {
+    support::with_threads(threads.map(usize::from), || Ok(()))
 }
 
 fn report(summary: &Summary, options: &Options) {

@@ -2,15 +2,16 @@
 
 use std::f64::consts::TAU;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use shallow_water::io::{Georeference, Raster};
 
+pub const CASE: &str = "case.toml";
 const SHAPE: [usize; 2] = [300, 150];
 const CELL: f64 = 4.0;
 
-/// Writes the case file and its inputs, as a pattern for a case of one's own, and gives its path.
-pub fn write(folder: &Path) -> crate::Result<PathBuf> {
+/// Writes the case file and its inputs, as a pattern for a case of one's own.
+pub fn write(folder: &Path) -> crate::support::Outcome {
     let in_folder = |error| format!("{}: {error}", folder.display());
     fs::create_dir_all(folder).map_err(in_folder)?;
     for (name, map) in [("bed.tif", bed as fn(f64, f64) -> f64), ("manning.tif", manning)] {
@@ -21,11 +22,11 @@ pub fn write(folder: &Path) -> crate::Result<PathBuf> {
     for (name, text) in [
         ("inflow.csv", "time_s,discharge_m3_s\n0,10\n600,260\n1200,120\n1800,40\n"),
         ("gauges.csv", "name,x_m,y_m\nupstream,125,370\nvillage,690,226\ndownstream,1125,370\n"),
-        ("case.toml", include_str!("valley.toml")),
+        (CASE, include_str!("valley.toml")),
     ] {
         fs::write(folder.join(name), text).map_err(in_folder)?;
     }
-    Ok(folder.join("case.toml"))
+    Ok(())
 }
 
 /// How much of the channel's depth is cut at a point: 1 on the river's axis.

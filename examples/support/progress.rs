@@ -19,16 +19,20 @@ impl Progress {
         let bar = ProgressBar::new(TICKS).with_style(style.expect("the template is valid"));
         Self { bar: bar.with_finish(ProgressFinish::AndClear), start: None, end }
     }
+
+    pub fn show(&mut self, time: f64, steps: u64) {
+        let start = *self.start.get_or_insert(time);
+        let position = (TICKS as f64 * (time - start) / (self.end - start)) as u64;
+        if position != self.bar.position() {
+            self.bar.set_message(format!("t = {time:.2} s, step {steps}"));
+            self.bar.set_position(position);
+        }
+    }
 }
 
 impl<T: Real> Observer<T> for Progress {
     fn observe(&mut self, stepper: &Stepper<T>) -> Result<()> {
-        let start = *self.start.get_or_insert(stepper.time());
-        let position = (TICKS as f64 * (stepper.time() - start) / (self.end - start)) as u64;
-        if position != self.bar.position() {
-            self.bar.set_message(format!("t = {:.2} s, step {}", stepper.time(), stepper.steps()));
-            self.bar.set_position(position);
-        }
+        self.show(stepper.time(), stepper.steps());
         Ok(())
     }
 }

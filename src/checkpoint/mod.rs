@@ -70,9 +70,15 @@ impl<T: Real> Stepper<T> {
     /// As for `save_checkpoint`, with the path.
     pub fn save_checkpoint_file(&self, path: impl AsRef<Path>) -> Result<()> {
         let failed = |Failure { destination, cause }| in_file(&destination, CheckpointFault::Io(cause).error());
-        let mut file = AtomicFile::create(path.as_ref()).map_err(failed)?;
-        self.save_checkpoint(&mut file).map_err(|error| in_file(path.as_ref(), error))?;
-        file.commit().map_err(failed)
+        let link = &*self.link;
+        let mut file =
+            agreed(link, (link.part() == 0).then(|| AtomicFile::create(path.as_ref()).map_err(failed)).transpose())?;
+        let saved = match &mut file {
+            Some(file) => self.save_checkpoint(file),
+            None => self.save_checkpoint(std::io::sink()),
+        };
+        let saved = saved.map_err(|error| in_file(path.as_ref(), error));
+        link.agree(saved.and_then(|()| file.map_or(Ok(()), |file| file.commit().map_err(failed))))
     }
 
     /// Takes up a saved run. First set this stepper up as the saved one was; change the forcing, if
@@ -92,9 +98,10 @@ impl<T: Real> Stepper<T> {
     /// # Errors
     /// As for `restore_checkpoint`, with the path.
     pub fn restore_checkpoint_file(&mut self, path: impl AsRef<Path>) -> Result<()> {
-        agreed(&*self.link, File::open(&path).map_err(|cause| CheckpointFault::Io(cause).error()))
-            .and_then(|file| self.restore_checkpoint(BufReader::new(file)))
-            .map_err(|error| in_file(path.as_ref(), error))
+        let file = File::open(&path).map_err(|cause| CheckpointFault::Io(cause).error());
+        let saved = file.and_then(|file| restore::read(self, &mut BufReader::new(file)));
+        agreed(&*self.link, saved.map_err(|error| in_file(path.as_ref(), error)))?.apply(self);
+        Ok(())
     }
 }
 

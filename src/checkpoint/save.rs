@@ -1,6 +1,6 @@
 //! Writes the sections of a checkpoint.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use super::{
     ACCOUNT_KINDS, AXES, BED, BOUNDARIES, BUDGET, CLOCK, DEPTH, EARLIER, END, ENVELOPES, MASK, PEAKS, SCHEME, SOIL,
@@ -8,9 +8,10 @@ use super::{
     record::{Payload, Tag, Writer, width},
 };
 use crate::{
-    error::{Error, Result},
+    error::{CheckpointFault, Error, Result},
     field::{Field, Location},
     grid::Axis,
+    link::{Link, row_starts},
     real::Real,
     stepper::{Ledger, Stepper},
 };
@@ -19,10 +20,44 @@ pub(super) fn save<T: Real>(stepper: &Stepper<T>, sink: &mut dyn Write) -> Resul
     if size_of::<T>() > width::<T>() {
         return Err(Error::Conflict { reason: "a checkpoint can hold only plain f32 or f64 values" });
     }
-    if stepper.link.is_split() {
-        return Err(Error::Conflict { reason: "a part of a split grid cannot be saved on its own" });
+    let link = &*stepper.link;
+    if !link.is_split() {
+        return write(stepper, sink);
     }
+    let mut sink = Patient { sink: (link.part() == 0).then_some(sink), failure: None };
+    let written = write(stepper, &mut sink);
+    link.agree(sink.failure.map_or(written, |cause| Err(CheckpointFault::Io(cause).error())))
+}
+
+/// Keeps a failure for later, so that the other parts are not left waiting to hand over their rows.
+struct Patient<'a> {
+    sink: Option<&'a mut dyn Write>,
+    failure: Option<io::Error>,
+}
+
+impl<'a> Patient<'a> {
+    fn attempt(&mut self, work: impl FnOnce(&mut (dyn Write + 'a)) -> io::Result<()>) {
+        if let Some(Err(failure)) = self.sink.as_deref_mut().map(work) {
+            (self.sink, self.failure) = (None, Some(failure));
+        }
+    }
+}
+
+impl Write for Patient<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.attempt(|sink| sink.write_all(bytes));
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.attempt(|sink| sink.flush());
+        Ok(())
+    }
+}
+
+fn write<T: Real>(stepper: &Stepper<T>, sink: &mut dyn Write) -> Result<()> {
     let (mut out, grid, state) = (Writer::start(sink)?, stepper.grid(), stepper.state());
+    let parts = Parts { link: &*stepper.link, starts: row_starts(&*stepper.link, grid) };
     out.record(SCHEME, |payload| {
         payload.count(8 * width::<T>());
         payload.text(stepper.scheme().name());
@@ -35,39 +70,69 @@ pub(super) fn save<T: Real>(stepper: &Stepper<T>, sink: &mut dyn Write) -> Resul
             payload.reals(grid.edges(axis));
         })?;
     }
-    let [nx, ny] = grid.shape();
-    rows(&mut out, MASK, ny, |j, payload| payload.0.extend((0..nx).map(|i| grid.flags([i as isize, j as isize]))))?;
+    let encode = |payload: &mut Payload, flags: &[f64]| payload.0.extend(flags.iter().map(|&flags| flags as u8));
+    parts.rows(&mut out, MASK, grid.shape(), |cell| grid.flags(cell).into(), encode)?;
     out.record(CLOCK, |payload| {
         payload.integer(stepper.steps);
         payload.reals(&[stepper.time, stepper.rate]);
     })?;
-    field(&mut out, BED, state.bed())?;
-    field(&mut out, DEPTH, state.depth())?;
-    field(&mut out, VELOCITY[0], state.velocity().x())?;
-    field(&mut out, VELOCITY[1], state.velocity().y())?;
+    parts.field(&mut out, BED, state.bed())?;
+    parts.field(&mut out, DEPTH, state.depth())?;
+    parts.field(&mut out, VELOCITY[0], state.velocity().x())?;
+    parts.field(&mut out, VELOCITY[1], state.velocity().y())?;
     out.record(BUDGET, |payload| budget(payload, &stepper.ledger))?;
     out.record(BOUNDARIES, |payload| boundaries(payload, stepper))?;
     if let Some(taken) = stepper.infiltrated() {
-        field(&mut out, SOIL, taken)?;
+        parts.field(&mut out, SOIL, taken)?;
     }
     if let Some(tracker) = &stepper.tracker {
         out.record(ENVELOPES, |payload| payload.reals(&tracker.depths))?;
         let earlier = EARLIER.into_iter().zip(tracker.earlier.iter().flatten());
         for (tag, peak) in PEAKS.into_iter().zip(&tracker.peaks.0).chain(earlier) {
-            field(&mut out, tag, peak)?;
+            parts.field(&mut out, tag, peak)?;
         }
     }
     out.record(END, |_| {})?;
     out.flush()
 }
 
-/// Writes a record for each of the whole grid's `count` rows. All that is as large as the grid passes here.
-fn rows(out: &mut Writer<'_>, tag: Tag, count: usize, fill: impl Fn(usize, &mut Payload)) -> Result<()> {
-    (0..count).try_for_each(|j| out.record(tag, |payload| fill(j, payload)))
+/// The parts of a grid, which hand their rows to the first to be written.
+struct Parts<'a> {
+    link: &'a dyn Link,
+    starts: Vec<usize>,
 }
 
-fn field<T: Real, L: Location>(out: &mut Writer<'_>, tag: Tag, field: &Field<T, L>) -> Result<()> {
-    rows(out, tag, field.whole_rows(), |j, payload| payload.reals(field.plane.run([0, j as isize], field.shape()[0])))
+impl Parts<'_> {
+    /// Writes a record for each of the whole grid's `count` rows. All that is as large as the grid passes here.
+    fn rows(
+        &self,
+        out: &mut Writer<'_>,
+        tag: Tag,
+        [columns, count]: [usize; 2],
+        value: impl Fn([isize; 2]) -> f64,
+        encode: impl Fn(&mut Payload, &[f64]),
+    ) -> Result<()> {
+        let (own, mut values) = (self.link.part(), vec![0.0; columns]);
+        for j in 0..count {
+            let holder = self.starts[1..self.link.parts()].partition_point(|&start| start <= j);
+            if own == holder {
+                values.iter_mut().zip(0..).for_each(|(slot, i)| *slot = value([i, j as isize]));
+            }
+            if own == holder || own == 0 {
+                self.link.hand_over(holder, &mut values);
+            }
+            if own == 0 {
+                out.record(tag, |payload| encode(payload, &values))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn field<T: Real, L: Location>(&self, out: &mut Writer<'_>, tag: Tag, field: &Field<T, L>) -> Result<()> {
+        let encode =
+            |payload: &mut Payload, values: &[f64]| values.iter().for_each(|&value| payload.reals(&[T::of(value)]));
+        self.rows(out, tag, [field.shape()[0], field.whole_rows()], |index| field.plane.at(index).as_f64(), encode)
+    }
 }
 
 fn budget(payload: &mut Payload, ledger: &Ledger) {

@@ -95,6 +95,21 @@ impl MacGrid {
         Ok(Self(Arc::new(Geometry { spacing, rows, flags })))
     }
 
+    /// A whole grid like these `rows`, which may reach past a periodic side, with the given flags.
+    pub(crate) fn slab(&self, rows: Range<isize>, flags: impl Fn([isize; 2]) -> u8) -> Result<Self> {
+        let ([nx, ny], [x, y]) = (self.shape(), &self.0.spacing);
+        let period = y.edges[ny] - y.edges[0];
+        let edge = |j: isize| match y.edges.get(j as usize) {
+            Some(&edge) => edge,
+            None => y.edges[j.rem_euclid(ny as isize) as usize] + period * j.div_euclid(ny as isize) as f64,
+        };
+        let y = Spacing { edges: (rows.start..=rows.end).map(edge).collect(), uniform: y.uniform, periodic: false };
+        let mut values = allocate(nx.checked_mul(rows.len()), 0, self.shape())?;
+        let cells = rows.clone().flat_map(|j| (0..nx as isize).map(move |i| [i, j]));
+        values.iter_mut().zip(cells).for_each(|(value, cell)| *value = flags(cell));
+        Ok(Self(Arc::new(Geometry { spacing: [x.clone(), y], rows: 0..rows.len(), flags: values })))
+    }
+
     /// Makes solid every cell whose centre (x, y) satisfies `solid`.
     #[must_use]
     pub fn without(mut self, mut solid: impl FnMut(f64, f64) -> bool) -> Self {

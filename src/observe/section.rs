@@ -72,13 +72,20 @@ impl<T: Real> Section<T> {
     /// # Errors
     /// With the name, if the stepper has another grid.
     pub fn discharge(&self, stepper: &Stepper<T>) -> Result<T> {
-        stepper.grid().check_same(&self.grid, "the section").map_err(|error| error.named(&self.name))?;
+        let link = &*stepper.link;
+        link.agree(stepper.grid().check_same(&self.grid, "the section")).map_err(|error| error.named(&self.name))?;
+        let flux = stepper.mass_flux_by_face();
         let through = |&(axis, face, length): &(Axis, [usize; 2], T)| {
-            if self.grid.rows().contains(&face[1]) { length * stepper.mass_flux_at(axis, face) } else { T::zero() }
+            let row = face[1].min(self.grid.shape()[1] - 1);
+            if self.grid.rows().contains(&row) { length * flux(axis, face) } else { T::zero() }
         };
-        let mut discharge = [Total::of(self.faces.iter().map(through))];
-        share(&*stepper.link, &mut discharge, &mut Vec::new());
-        Ok(discharge[0])
+        if !link.is_split() {
+            return Ok(Total::of(self.faces.iter().map(through)));
+        }
+        // Face by face, so that the sum is the same however the grid is split.
+        let mut discharges: Vec<T> = self.faces.iter().map(through).collect();
+        share(link, &mut discharges, &mut Vec::new());
+        Ok(Total::of(discharges))
     }
 }
 

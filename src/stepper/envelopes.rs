@@ -96,7 +96,8 @@ impl<T: Real> Stepper<T> {
     /// reached or left is only set-up, and does not count.
     pub(super) fn settle_envelopes(&mut self, new_bed: &Field<T>) {
         let Some(envelopes) = self.envelopes().filter(|_| self.steps > 0) else { return };
-        let earlier = (*new_bed != self.state.bed).then(|| [envelopes.max_depth(), envelopes.max_level()]);
+        let bed_moves = self.link.any(*new_bed != self.state.bed);
+        let earlier = bed_moves.then(|| [envelopes.max_depth(), envelopes.max_level()]);
         let mut peaks = Peaks([0, 1, 2].map(|which| envelopes.peak(which)));
         let Some(tracker) = &mut self.tracker else { return };
         if earlier.is_some() {

@@ -1,12 +1,17 @@
 //! What can be read off the current state with the scheme's help.
 
-use super::Stepper;
+use std::ops::Range;
+
+use super::{
+    Stepper,
+    seams::{DepthWithSeams, Slab, TerrainSite},
+};
 use crate::{
     error::Result,
-    field::VectorField,
+    field::{Field, VectorField},
     grid::{Axis, Side},
     link::{agreed, share},
-    operators::site::{FieldSite, Site},
+    operators::site::Site,
     real::Real,
 };
 
@@ -54,12 +59,20 @@ impl<T: Real> Stepper<T> {
     /// # Errors
     /// If the result does not fit in memory.
     pub fn mass_flux(&self) -> Result<VectorField<T>> {
-        VectorField::from_fn(self.grid(), |axis, i, j| self.mass_flux_at(axis, [i, j]))
+        let flux = self.mass_flux_by_face();
+        agreed(&*self.link, VectorField::from_fn(self.grid(), |axis, i, j| flux(axis, [i, j])))
     }
 
-    pub(crate) fn mass_flux_at(&self, axis: Axis, [i, j]: [usize; 2]) -> T {
-        let (site, [along, across]) = (FieldSite::new(self.grid(), i, j), axis.orient(i, j));
-        let Some(step_share) = self.terrain.step_at(axis, [i as isize, j as isize]) else {
+    /// The mass flux on any held face. All parts of a split grid must call this together.
+    pub(crate) fn mass_flux_by_face(&self) -> impl Fn(Axis, [usize; 2]) -> T {
+        let depth = DepthWithSeams::fetch(self);
+        move |axis, face| self.mass_flux_at(&|cell| depth.at(cell), axis, face)
+    }
+
+    fn mass_flux_at(&self, depth: &dyn Fn([isize; 2]) -> T, axis: Axis, [i, j]: [usize; 2]) -> T {
+        let (site, [along, across]) =
+            (TerrainSite { terrain: &self.terrain, index: [i as isize, j as isize] }, axis.orient(i, j));
+        let Some(step_share) = self.terrain.step_at(axis, site.index) else {
             let on_side = |side: &Side| {
                 side.axis() == axis && along == if side.is_high() { self.grid().shape()[axis as usize] } else { 0 }
             };
@@ -70,11 +83,8 @@ impl<T: Real> Stepper<T> {
             return flow.map_or_else(T::zero, |flow| flow.flux[across]);
         };
         let velocity = site.read_face(self.state.velocity(), axis, [0, 0]);
-        self.scheme.parts.face_depth(
-            site.face(self.state.depth(), axis, velocity),
-            site.pair(&self.state.bed, axis),
-            step_share,
-        ) * velocity
+        let bed: &dyn Fn([isize; 2]) -> T = &|cell| self.state.bed.plane.at(cell);
+        self.scheme.parts.face_depth(site.face(&depth, axis, velocity), site.pair(&bed, axis), step_share) * velocity
     }
 
     /// The paper's two CFL limits and the wave limit, for the current state.
@@ -82,23 +92,41 @@ impl<T: Real> Stepper<T> {
     /// # Errors
     /// If the working space does not fit in memory.
     pub fn step_limits(&self) -> Result<StepLimits> {
-        let (grid, depth, velocity, parts) =
-            (self.grid(), self.state.depth(), self.state.velocity(), &self.scheme.parts);
-        let (mut positivity, mut kinetic, mut wave, limits) = (0.0f64, 0.0f64, 0.0f64, self.limits());
+        let (grid, depth, velocity) = (self.grid(), self.state.depth(), self.state.velocity());
+        let (mut positivity, mut wave, limits) = (0.0f64, 0.0f64, self.limits());
         for [i, j] in grid.fluid_cells() {
-            let cell = FieldSite::new(grid, i, j).cell(velocity);
+            let cell = TerrainSite { terrain: &self.terrain, index: [i as isize, j as isize] }.cell(velocity);
             let through = |[low, high]: [T; 2], inverse_width: T| ((low.abs() + high.abs()) * inverse_width).as_f64();
             positivity =
                 positivity.max(through(cell.x, cell.inverse_width[0]) + through(cell.y, cell.inverse_width[1]));
             wave = wave.max(limits.squared_wave_rate(depth.at([i, j]), cell.inverse_width).as_f64().sqrt());
         }
+        let flux = self.mass_flux()?;
+        let kinetic = if self.link.is_split() {
+            let slab = Slab::new(self)?;
+            self.kinetic_rate(&slab.field(depth)?, &slab.vector(velocity)?, &slab.vector(&flux)?, slab.held())
+        } else {
+            self.kinetic_rate(depth, velocity, &flux, grid.rows())
+        };
+        let kinetic = agreed(&*self.link, kinetic)?;
+        let [positivity, kinetic, wave] = [positivity, kinetic, wave].map(|rate| self.link.max(rate).recip());
+        Ok(StepLimits { positivity, kinetic, wave })
+    }
+
+    /// One over the kinetic limit of the faces in `rows`.
+    fn kinetic_rate(
+        &self,
+        depth: &Field<T>,
+        velocity: &VectorField<T>,
+        flux: &VectorField<T>,
+        rows: Range<usize>,
+    ) -> Result<f64> {
+        let (grid, parts, mut kinetic) = (depth.grid(), &self.scheme.parts, 0.0f64);
         // By the dual mass balance, the second condition is δt Σ F⁺ ≤ |D| h_D.
-        let (fluxes, dual_depth) = (
-            parts.convection().dual_fluxes(depth, velocity, &self.mass_flux()?)?,
-            parts.dual_depth().apply(depth, velocity)?,
-        );
+        let (fluxes, dual_depth) =
+            (parts.convection().dual_fluxes(depth, velocity, flux)?, parts.dual_depth().apply(depth, velocity)?);
         for axis in Axis::BOTH {
-            for [i, j] in grid.dual(axis).cells().filter(|&[i, j]| grid.is_interior(axis, i, j)) {
+            for [i, j] in grid.dual(axis).cells().filter(|&[i, j]| rows.contains(&j) && grid.is_interior(axis, i, j)) {
                 let at = |field: &VectorField<T>| field.get(axis, i, j).map_or(0.0, T::as_f64);
                 let leaving: f64 = Side::ALL.map(|side| at(fluxes.outward(side)).max(0.0)).iter().sum();
                 let [along, across] = axis.orient(i as isize, j as isize);
@@ -106,7 +134,6 @@ impl<T: Real> Stepper<T> {
                 kinetic = kinetic.max(leaving / (area * at(&dual_depth)));
             }
         }
-        let [positivity, kinetic, wave] = [positivity, kinetic, wave].map(|rate| self.link.max(rate).recip());
-        Ok(StepLimits { positivity, kinetic, wave })
+        Ok(kinetic)
     }
 }

@@ -7,6 +7,7 @@ mod envelopes;
 mod inspect;
 mod run;
 mod scheme;
+mod seams;
 mod setup;
 mod sources;
 
@@ -27,7 +28,7 @@ use crate::{
     link::{Link, Whole},
     real::Real,
     state::{State, Water},
-    sweep::{InstructionSet, Sweeper, Terrain},
+    sweep::{InstructionSet, Sweeper, Terrain, halo},
 };
 
 /// Advances a [`State`] in time with a [`Scheme`], under the forcing that it has been given.
@@ -219,6 +220,10 @@ impl<T: Real> Stepper<T> {
             }
         }
         self.forcing.boundaries.set_velocities(&mut self.state.water, &kept);
+        if self.link.is_split() {
+            // Two parts hold the faces on a seam, and the one to the north decides.
+            halo::refresh(&self.terrain.grid, [&mut self.state.water.velocity.y.plane], &*self.link);
+        }
     }
 }
 

@@ -141,7 +141,8 @@ impl<T: Real> Stepper<T> {
             let wanted = observers.iter().filter_map(|observer| observer.next_time(self.time));
             // A multiple of an interval may miss the end by round-off.
             let stop = wanted.filter(|&time| time > self.time && end - time > 1e-12 * end.abs()).fold(end, f64::min);
-            if self.step_toward(stop)? == 0.0 {
+            // The observers of a split grid may differ, and the earliest time counts.
+            if self.step_toward(-self.link.max(-stop))? == 0.0 {
                 return Ok(());
             }
         }

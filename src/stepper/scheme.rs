@@ -23,6 +23,7 @@ pub struct Scheme<T: Real = f64> {
     pub(crate) parts: Arc<dyn Parts<T>>,
     name: &'static str,
     pub(crate) two_stages: bool,
+    #[allow(dead_code, reason = "only the balances read it")]
     pub(crate) has_banks: bool,
     gravity: f64,
     dry_depth: f64,

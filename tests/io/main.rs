@@ -1,7 +1,10 @@
 //! Reading and writing files.
 
 mod ascii_grid;
+mod case_file;
+mod case_run;
 mod geotiff;
+mod measured_floods;
 mod never_panics;
 mod public_rasters;
 mod tables;

@@ -135,6 +135,11 @@ impl Case {
         Run::new(self, folder.as_ref())
     }
 
+    #[cfg(feature = "mpi")]
+    pub(crate) fn is_periodic(&self, axis: crate::Axis) -> bool {
+        self.model.periodic.contains(&axis)
+    }
+
     pub(crate) fn linked_stepper<T: Real>(&self, link: Arc<dyn Link>) -> Result<Stepper<T>> {
         with_file(&self.path, || {
             let mut stepper = self.model.stepper(link)?;

@@ -7,6 +7,7 @@ use crate::io::error::{Error, Result};
 use crate::io::fields::cells;
 use crate::io::raster::RasterReader;
 use crate::link::{self, Link};
+use crate::partition::{balanced_share, even_share};
 use crate::{Real, Stepper};
 
 /// About how many cells are read or handed over at a time.
@@ -39,15 +40,12 @@ impl<V> OnFirst<V> {
         quantities: [&dyn Fn([usize; 2]) -> T; N],
         mut take: impl FnMut(&mut V, [&[f64]; N]) -> Result<()>,
     ) -> Result<()> {
-        let (link, grid, [nx, ny]) = (&*stepper.link, stepper.grid(), stepper.grid().shape());
-        let mut starts = vec![0.0; link.parts()];
-        starts[link.part()] = grid.rows().start as f64;
-        link.sum(&mut starts);
-        starts.push(ny as f64);
+        let (link, grid, nx) = (&*stepper.link, stepper.grid(), stepper.grid().shape()[0]);
+        let starts = link::row_starts(link, grid);
         // After a failure the blocks are still received, so that no part is left waiting.
         let (mut values, mut result) = (Vec::new(), Ok(()));
         for part in (0..link.parts()).rev().filter(|&part| link.part() == 0 || link.part() == part) {
-            for rows in blocks(starts[part] as usize..starts[part + 1] as usize, nx) {
+            for rows in blocks(starts[part]..starts[part + 1], nx) {
                 let len = rows.len() * nx;
                 values.clear();
                 if part == link.part() {
@@ -75,7 +73,7 @@ pub(super) fn held_rows(link: &dyn Link, terrain: &mut RasterReader) -> Result<R
         return Ok(0..ny);
     }
     let mut counts = vec![0.0; ny];
-    let counted = blocks(link::even_share(link, ny), nx).try_for_each(|rows| {
+    let counted = blocks(even_share(link, ny), nx).try_for_each(|rows| {
         for (count, row) in counts[rows.clone()].iter_mut().zip(terrain.read_rows(rows)?.chunks(nx)) {
             *count = row.iter().filter(|level| !level.is_nan()).count() as f64;
         }
@@ -83,7 +81,7 @@ pub(super) fn held_rows(link: &dyn Link, terrain: &mut RasterReader) -> Result<R
     });
     agreed(link, counted)?;
     link.sum(&mut counts);
-    Ok(link::balanced_share(&counts, link.part(), link.parts())?)
+    Ok(balanced_share(&counts, link.part(), link.parts())?)
 }
 
 /// Cuts rows into blocks, from north to south.

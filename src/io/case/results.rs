@@ -104,11 +104,12 @@ pub(super) fn write<T: Real>(
     };
     map(arrival_name, &envelopes.arrival_time())?;
 
-    let mut cells = [stepper.grid().fluid_cells().count() as f64];
+    let mut cells = vec![0.0; link.parts()];
+    cells[link.part()] = stepper.grid().fluid_cells().count() as f64;
     link.sum(&mut cells);
     let summary = Summary {
         finished,
-        cells: cells[0] as u64,
+        cells: cells.iter().sum::<f64>() as u64,
         steps: stepper.steps(),
         time: stepper.time(),
         solver_seconds: link.max(solver_seconds),

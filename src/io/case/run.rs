@@ -174,7 +174,7 @@ impl<T: Real> Observer<T> for Attendant<'_, T> {
         self.recorder.record(stepper).map_err(Error::into_external)?;
         let (time, steps) = (stepper.time(), stepper.steps());
         let breaks = (self.watcher)(Progress { time, steps }).is_break();
-        let stops = stepper.link.max(f64::from(u8::from(breaks))) > 0.0;
+        let stops = stepper.link.any(breaks);
         if stops || self.is_checkpoint_due(time) {
             self.recorder.sync(stepper).map_err(Error::into_external)?;
             stepper.save_checkpoint_file(&self.checkpoint)?;

@@ -1,0 +1,172 @@
+"""Checks that `flood` writes the same bytes when it is killed and resumed, or split over ranks.
+
+Usage: flood_same_bytes.py FLOOD [MPIRUN...]
+"""
+
+import math
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+NX, NY = 64, 72
+CASE = """
+terrain.bed = "bed.asc"
+initial.level = 0.6
+time.end = 600
+friction.manning = "manning.asc"
+rain.mm_per_hour = [[0, 0], [100, 50], [400, 0]]
+infiltration = { mm_per_hour = 5, suction = 0.1, deficit = 0.3 }
+wall = [{ points = [[20, 10], [35, 130]] }]
+source = [{ x = 100, y = 72, radius = 45, discharge = 3 }]
+section = [{ points = [[0, 0], [128, 144]] }]
+boundary = [{ side = "west", kind = "open" }, { side = "east", kind = "discharge", value = 2 }]
+output = { gauges = "sites.csv", gauge_interval = 1.5, fields = ["netcdf", "vtk"], field_interval = 20 }
+checkpoint.interval = 70
+"""
+FLOOD, MPIRUN = sys.argv[1], sys.argv[2:]
+
+
+def write_inputs(folder: Path) -> None:
+    def bed(i: int, j: int) -> float:
+        is_solid = math.hypot(i - 30, j - 50) < 9 or i + j < 12
+        return (
+            -9999
+            if is_solid
+            else 0.02 * i + 0.2 * math.sin(0.3 * i) * math.cos(0.2 * j)
+        )
+
+    header = (
+        f"ncols {NX} nrows {NY} xllcorner 0 yllcorner 0 cellsize 2 nodata_value -9999\n"
+    )
+    cells = [(i, j) for j in reversed(range(NY)) for i in range(NX)]
+    for name, values in {
+        "bed": [bed(i, j) for i, j in cells],
+        "manning": [0.02 + 0.0005 * j for _, j in cells],
+        "holed": [-9999 if cell == (5, NY - 2) else 0.03 for cell in cells],
+    }.items():
+        (folder / f"{name}.asc").write_text(header + " ".join(map(str, values)))
+    (folder / "sites.csv").write_text(
+        "name,x_m,y_m\nsouth,90,3\nmiddle,10,71\nnorth,90,141\n"
+    )
+    (folder / "case.toml").write_text(CASE)
+
+
+def command(case: Path, output: Path, ranks: int | None) -> list[str]:
+    launcher = [*MPIRUN, "-n", str(ranks)] if ranks else []
+    return [*launcher, FLOOD, str(case), "--output", str(output), "--threads", "1"]
+
+
+def contents(folder: Path) -> dict[Path, bytes]:
+    files = [
+        path for path in folder.rglob("*") if path.is_file() and path.suffix != ".part"
+    ]
+    return {
+        path.relative_to(folder): re.sub(rb'"solver_seconds".*', b"", path.read_bytes())
+        for path in files
+    }
+
+
+def run(
+    case: Path, output: Path, ranks: int | None, *options: str
+) -> dict[Path, bytes]:
+    subprocess.run(
+        [*command(case, output, ranks), *options], check=True, stdout=subprocess.DEVNULL
+    )
+    return contents(output)
+
+
+def assert_same(
+    found: dict[Path, bytes], expected: dict[Path, bytes], what: str
+) -> None:
+    differing = [
+        str(name)
+        for name in found.keys() | expected.keys()
+        if found.get(name) != expected.get(name)
+    ]
+    assert not differing, f"{what}: {sorted(differing)} differ"
+    print(f"{what}: the same {len(found)} files")
+
+
+def kill_midway(case: Path, output: Path, ranks: int | None) -> None:
+    with subprocess.Popen(command(case, output, ranks)) as process:
+        # The frame at 100 s lies between two checkpoints.
+        while not (output / "fields/000005.vti").exists():
+            assert process.poll() is None, "the run ended early"
+            time.sleep(0.002)
+        # A launcher must live to take its ranks with it.
+        process.send_signal(signal.SIGTERM if ranks else signal.SIGKILL)
+    assert not (output / "summary.json").exists(), "the run ended before it was killed"
+    rows = (output / "gauges.csv").read_text().splitlines()
+    assert len(rows) > 3 * 100 / 1.5 and all(row.count(",") == 5 for row in rows)
+
+
+def assert_fails(case: Path, output: Path, ranks: int | None, part: str) -> None:
+    ended = subprocess.run(
+        command(case, output, ranks), capture_output=True, text=True, check=False
+    )
+    errors = [line for line in ended.stderr.splitlines() if line.startswith("error:")]
+    assert ended.returncode == 1 and len(errors) == 1 and part in errors[0], ended
+
+
+def check_failures(folder: Path, ranks: int | None) -> None:
+    case = folder / "bad.toml"
+    case.write_text(CASE.replace("manning.asc", "holed.asc"))
+    assert_fails(
+        case, folder / "bad", ranks, f"holed.asc: found no data for cell (5, {NY - 2})"
+    )
+    # A folder stands where a frame belongs, so the first rank fails in the middle of the run.
+    (folder / "blocked/fields/000002.vti").mkdir(parents=True, exist_ok=True)
+    (folder / "blocked/checkpoint.bin").unlink(missing_ok=True)
+    assert_fails(folder / "case.toml", folder / "blocked", ranks, "000002.vti")
+
+
+def check_ranks(folder: Path) -> None:
+    case = folder / "short.toml"
+    short = CASE.replace("end = 600", "end = 40")
+    other = 'terrain.periodic = "y"\nnumerics = { scheme = "second-order", precision = "f32" }'
+    for index, (text, counts) in enumerate(
+        [(short, [1, 2, 4]), (short + other, [2, 3])]
+    ):
+        case.write_text(text)
+        expected = run(case, folder / f"short-{index}", None)
+        for ranks in counts:
+            assert_same(
+                run(case, folder / f"short-{index}-{ranks}", ranks),
+                expected,
+                f"{ranks} ranks",
+            )
+    (folder / "thin.asc").write_text(
+        "ncols 1 nrows 9 xllcorner 0 yllcorner 0 cellsize 1\n" + "0 " * 9
+    )
+    case.write_text('terrain.bed = "thin.asc"\ntime.end = 1')
+    assert_fails(
+        case, folder / "thin", 3, "cannot be split over 3 ranks; use at most 2"
+    )
+
+
+def main(folder: Path) -> None:
+    write_inputs(folder)
+    case = folder / "case.toml"
+    # Long enough that a launcher can end its ranks well before the end.
+    case.write_text(CASE.replace("end = 600", "end = 2400") if MPIRUN else CASE)
+    expected = run(case, folder / "unbroken", None)
+    moves: list[tuple[int | None, int | None]] = (
+        [(2, None), (None, 2)] if MPIRUN else [(None, None)]
+    )
+    for before, after in moves:
+        output = folder / f"killed-{before}"
+        kill_midway(case, output, before)
+        what = f"killed on {before or 'no'} ranks and resumed on {after or 'none'}"
+        assert_same(run(case, output, after, "--resume"), expected, what)
+    check_failures(folder, 3 if MPIRUN else None)
+    if MPIRUN:
+        check_ranks(folder)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))
