@@ -3,6 +3,7 @@
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod atomic;
+pub mod balance;
 mod checkpoint;
 #[cfg(feature = "mpi")]
 pub mod distributed;

@@ -126,17 +126,16 @@ pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
             self.dual_depth().interpolate(site.face(stage.depth, axis, velocity)) * velocity - step * transport;
 
         let (new_depth, bed) = (site.face(stage.new_depth, axis, velocity), site.face(stage.bed, axis, T::zero()));
-        // Two stages feel the pressure at the start and at the end of the step, as in Verlet's method,
-        // which neither amplifies nor damps a gravity wave. Heun's own pressures would amplify it.
-        let forces = if SECOND {
+        if SECOND {
             let start = site.face(stage.start.0, axis, site.read_face(stage.start.1, axis, [0, 0]));
             momentum = mean(momentum, self.dual_depth().interpolate(start) * start.velocity);
-            self.forces(new_depth, bed, step_share, T::of(0.5) * step * gravity)
-        } else if super::has_two_stages::<Self::Family>() {
-            self.forces(site.face(stage.depth, axis, velocity), bed, step_share, step * gravity)
+        }
+        let felt = if const { feels_new_depth(super::has_two_stages::<Self::Family>(), SECOND) } {
+            new_depth
         } else {
-            self.forces(new_depth, bed, step_share, step * gravity)
+            site.face(stage.depth, axis, velocity)
         };
+        let forces = self.forces(felt, bed, step_share, if SECOND { T::of(0.5) * step } else { step } * gravity);
 
         let (candidates, dual_depth) =
             ([momentum - forces[0], momentum - forces[1]], self.dual_depth().interpolate(new_depth));
@@ -147,6 +146,14 @@ pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
         };
         select(moves & site.is_open(axis, [0, 0]), momentum / dual_depth, T::zero())
     }
+}
+
+/// Whether a stage feels the pressure of the depth that it leaves, rather than of the one that it reads.
+///
+/// Two stages feel the pressure at the start and at the end of the step, as in Verlet's method,
+/// which neither amplifies nor damps a gravity wave. Heun's own pressures would amplify it.
+pub(crate) const fn feels_new_depth(two_stages: bool, second: bool) -> bool {
+    second || !two_stages
 }
 
 #[inline(always)]

@@ -3,7 +3,7 @@
 mod formulas;
 mod operators;
 
-pub(crate) use formulas::{Composed, Constants, Stage};
+pub(crate) use formulas::{Composed, Constants, Stage, feels_new_depth};
 pub use operators::{Family, FirstOrder, Operators, Paper, SecondOrder};
 
 pub(crate) const fn has_two_stages<M: Family>() -> bool {

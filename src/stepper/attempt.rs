@@ -1,6 +1,6 @@
 //! One try at one step: computed beside the state, then accepted or dropped.
 
-use super::{Stepper, boundaries::Ground, budget::total_of_rows};
+use super::{Stepper, boundaries::Ground, budget::total_of_rows, trace::show_before};
 use crate::{
     error::{Error, Place, Result},
     field::{Cell, Field, Location, place},
@@ -50,12 +50,12 @@ impl<T: Real> Stepper<T> {
             rate = max(self.impose_boundaries(interval, 1), rate);
             self.sweep(interval, 1, probe);
         }
-        self.apply_terms(interval);
+        self.apply_terms(interval, probe);
         max(self.link.max(self.sweeper.tiles.new_rate()), rate) + pumped
     }
 
     /// Makes the candidate the state, and takes from it what sinks and the soil take.
-    pub(super) fn accept(&mut self, interval: Interval, rate: f64) {
+    pub(super) fn accept(&mut self, interval: Interval, rate: f64, probe: Option<&StageProbe<'_, T>>) {
         std::mem::swap(&mut self.state.water, &mut self.candidate);
         self.sweeper.tiles.accept();
         let (dither, fallen, constants) = (self.dither(), self.rainfall(interval), self.constants(interval.length));
@@ -63,7 +63,7 @@ impl<T: Real> Stepper<T> {
         forcing.boundaries.book(ledger);
         forcing.term_accounts.iter().for_each(|&(account, volumes)| ledger.book(account, volumes));
         forcing.rain.iter().for_each(|rain| ledger.book(rain.account, [fallen * rain.area, 0.0, 0.0]));
-        forcing.sources.finish(&mut state.water.depth, dither, &**link, ledger);
+        forcing.sources.finish(&mut state.water.depth, dither, &**link, ledger, probe);
         if let Some((account, soil)) = &mut forcing.soil {
             let input = Input {
                 terrain,
@@ -74,6 +74,7 @@ impl<T: Real> Stepper<T> {
                 instructions: sweeper.instructions,
             };
             let (rows, threads) = (terrain.grid.rows(), sweeper.threads(terrain.cells()));
+            show_before(probe, *account, &state.water.depth);
             soil.soak(input, dither, threads, &mut state.water.depth, &mut forcing.rows[rows]);
             ledger.book(*account, total_of_rows(&mut forcing.rows, &**link));
         }
@@ -191,7 +192,7 @@ impl<T: Real> Stepper<T> {
     }
 
     /// Applies the depth rates of the user's terms to the candidate.
-    fn apply_terms(&mut self, interval: Interval) {
+    fn apply_terms(&mut self, interval: Interval, probe: Option<&StageProbe<'_, T>>) {
         let (limits, constants, dither) = (self.limits(), self.constants(interval.length), self.dither());
         let Self { forcing, state, candidate, terrain, link, sweeper, .. } = self;
         let input = Input {
@@ -202,7 +203,8 @@ impl<T: Real> Stepper<T> {
             constants,
             instructions: sweeper.instructions,
         };
-        for (term, (_, volumes)) in forcing.terms.iter().zip(&mut forcing.term_accounts) {
+        for (term, (account, volumes)) in forcing.terms.iter().zip(&mut forcing.term_accounts) {
+            show_before(probe, *account, &candidate.depth);
             let (middle, threads) = (0.5 * (interval.from + interval.to), sweeper.threads(terrain.cells()));
             term.supply_all(
                 input,
@@ -219,7 +221,7 @@ impl<T: Real> Stepper<T> {
         }
     }
 
-    fn rainfall(&self, interval: Interval) -> f64 {
+    pub(super) fn rainfall(&self, interval: Interval) -> f64 {
         self.forcing.rain.as_ref().map_or(0.0, |rain| rain.rate.integral(interval.from, interval.to))
     }
 
@@ -229,7 +231,7 @@ impl<T: Real> Stepper<T> {
         T::of((fraction + 0.5) / f64::from(1 << 20) - 0.5)
     }
 
-    fn constants(&self, step: f64) -> Constants<T> {
+    pub(super) fn constants(&self, step: f64) -> Constants<T> {
         Constants {
             step: T::of(step),
             gravity: T::of(self.scheme.gravity()),

@@ -10,6 +10,7 @@ mod scheme;
 mod seams;
 mod setup;
 mod sources;
+pub(crate) mod trace;
 
 use std::{fmt, sync::Arc};
 

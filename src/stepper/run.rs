@@ -91,16 +91,20 @@ impl<T: Real> Stepper<T> {
     /// If `end` is in the past, or as for [`step`](Self::step). An automatic step fails only when
     /// shorter ones have failed too, or when nothing limits it.
     pub fn step_toward(&mut self, end: f64) -> Result<f64> {
+        self.step_toward_probed(end, None)
+    }
+
+    pub(crate) fn step_toward_probed(&mut self, end: f64, probe: Option<&StageProbe<'_, T>>) -> Result<f64> {
         self.check_not_past(end)?;
         let from = self.time;
         match self.time_step {
             _ if end == from => return Ok(0.0),
             TimeStep::Fixed(length) if end - from > length + self.clock_slack(length) => {
-                return self.step(length).map(|()| length);
+                return self.step_probed(length, probe).map(|()| length);
             }
-            TimeStep::Fixed(_) => self.take(Interval { from, to: end, length: end - from }, None)?,
-            TimeStep::AtMost(length) => self.take_automatic(end, length)?,
-            TimeStep::Automatic => self.take_automatic(end, f64::INFINITY)?,
+            TimeStep::Fixed(_) => self.take(Interval { from, to: end, length: end - from }, probe)?,
+            TimeStep::AtMost(length) => self.take_automatic(end, length, probe)?,
+            TimeStep::Automatic => self.take_automatic(end, f64::INFINITY, probe)?,
         }
         Ok(self.time - from)
     }
@@ -192,14 +196,14 @@ impl<T: Real> Stepper<T> {
         self.check_interval(interval)?;
         let rate = self.attempt(interval, f64::INFINITY, probe);
         if rate < f64::INFINITY {
-            self.accept(interval, rate);
+            self.accept(interval, rate, probe);
             return Ok(());
         }
         self.reject();
         Err(self.failure(interval))
     }
 
-    fn take_automatic(&mut self, mut end: f64, at_most: f64) -> Result<()> {
+    fn take_automatic(&mut self, mut end: f64, at_most: f64, probe: Option<&StageProbe<'_, T>>) -> Result<()> {
         let (from, courant) = (self.time, self.scheme.courant());
         if self.rate == 0.0 {
             // With nothing to limit it, a step could net a storm against the dry days around it.
@@ -223,9 +227,9 @@ impl<T: Real> Stepper<T> {
                 return Err(failed.map_or(error, |interval| self.failure(interval)));
             }
             let tolerated = TOLERATED_GROWTH * courant / interval.length;
-            let rate = self.attempt(interval, tolerated, None);
+            let rate = self.attempt(interval, tolerated, probe);
             if rate <= tolerated {
-                self.accept(interval, rate);
+                self.accept(interval, rate, probe);
                 return Ok(());
             }
             self.reject();

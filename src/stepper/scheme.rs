@@ -34,6 +34,11 @@ pub struct Scheme<T: Real = f64> {
 pub(crate) trait Parts<T: Real>: Kernel<T> {
     fn dual_depth(&self) -> &dyn Interpolation<T>;
     fn convection(&self) -> &dyn Convection<T>;
+    fn bed_depth(&self) -> &dyn Interpolation<T>;
+    fn viscosity(&self) -> &dyn Viscosity<T>;
+    fn gradient(&self) -> &dyn Gradient<T>;
+    /// See [`Composed::forces`].
+    fn forces(&self, depth: FaceStencil<T>, bed: FaceStencil<T>, step_share: T, scale: T) -> [T; 2];
     /// See [`Composed::face_depth`].
     fn face_depth(&self, depth: FaceStencil<T>, beds: [T; 2], step_share: T) -> T;
 }
@@ -45,6 +50,22 @@ impl<T: Real, C: Composed<T>> Parts<T> for C {
 
     fn convection(&self) -> &dyn Convection<T> {
         Composed::convection(self)
+    }
+
+    fn bed_depth(&self) -> &dyn Interpolation<T> {
+        Composed::bed_depth(self)
+    }
+
+    fn viscosity(&self) -> &dyn Viscosity<T> {
+        Composed::viscosity(self)
+    }
+
+    fn gradient(&self) -> &dyn Gradient<T> {
+        Composed::gradient(self)
+    }
+
+    fn forces(&self, depth: FaceStencil<T>, bed: FaceStencil<T>, step_share: T, scale: T) -> [T; 2] {
+        Composed::forces(self, depth, bed, step_share, scale)
     }
 
     fn face_depth(&self, depth: FaceStencil<T>, beds: [T; 2], step_share: T) -> T {

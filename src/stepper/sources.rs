@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use super::{
     AccountKind,
+    attempt::StageProbe,
     budget::{Ledger, total_of_rows},
+    trace::show_before,
 };
 use crate::{
     error::{Error, Expect, Result},
@@ -154,12 +156,20 @@ impl<T: Real> Sources<T> {
     }
 
     /// Ends a step that has succeeded: runs the sinks and pumps, and books every source.
-    pub(super) fn finish(&mut self, depth: &mut Field<T>, dither: T, link: &dyn Link, ledger: &mut Ledger) {
+    pub(super) fn finish(
+        &mut self,
+        depth: &mut Field<T>,
+        dither: T,
+        link: &dyn Link,
+        ledger: &mut Ledger,
+        probe: Option<&StageProbe<'_, T>>,
+    ) {
         for placed in self.placed.iter_mut().filter(|placed| placed.volume != 0.0) {
             if placed.outlet.is_none() && placed.volume > 0.0 {
                 ledger.book(placed.account, [placed.volume, 0.0, 0.0]);
                 continue;
             }
+            show_before(probe, placed.account, depth);
             let (volumes, change) =
                 placed.cells.shift(depth, T::of(-placed.volume.abs() / placed.cells.area), dither, link);
             ledger.book(placed.account, volumes);

@@ -27,6 +27,8 @@ pub(crate) enum Probed {
     Kicked(Axis, usize),
     /// The new velocity before friction, zero on boundaries.
     Unbraked(Axis),
+    /// The depth after the sweep, just before the term, sink, pump or soil of this account changes it.
+    Before(usize),
 }
 
 /// Is shown intermediate values along a row from index (i, j) on, some of them more than once.
@@ -207,7 +209,7 @@ impl<T: Real> Job<'_, T> {
     fn show(&self, frame: &Frame<'_, T>, what: Probed, j: isize, row: &Row<T>) {
         let Some(probe) = self.probe else { return };
         let axis = match what {
-            Probed::Transported => None,
+            Probed::Transported | Probed::Before(_) => None,
             Probed::MassFlux(axis) | Probed::Kicked(axis, _) | Probed::Unbraked(axis) => Some(axis),
         };
         let [di, dj] = axis.map_or([0, 0], |axis| axis.orient(1, 0));

@@ -1,0 +1,355 @@
+//! A step in `f64`: what the sweep computed, and what the scheme's operators give on its inputs.
+
+use super::{
+    Term,
+    amount::{Amount, exact, less},
+    mesh::{Cells, Face, Faces, Kind, Mesh, read},
+};
+use crate::{
+    error::Result,
+    field::{Field, VectorField},
+    grid::Axis,
+    operators::{
+        DualFaceStencil, FaceStencil, Line,
+        site::{FieldSite, Flow, Metric, Site},
+    },
+    real::Real,
+    scheme::feels_new_depth,
+    stepper::{
+        AccountKind, Stepper,
+        trace::{Kick, StageTrace, Trace},
+    },
+};
+
+pub(super) struct Record {
+    pub(super) mesh: Mesh,
+    pub(super) length: f64,
+    pub(super) gravity: f64,
+    pub(super) bed: Cells<f64>,
+    pub(super) old: Water,
+    pub(super) new: Water,
+    /// h′_D in the momentum equation, before the gains that are late.
+    pub(super) swept_dual_depth: Faces<f64>,
+    pub(super) stages: Vec<Stage>,
+    /// In the order in which they were made.
+    pub(super) gains: Vec<Gain>,
+    pub(super) boundaries: Vec<(Kind, Term)>,
+    /// In the old state: the potential energy that the mass flux releases, less the force's work.
+    pub(super) unspent: Faces<Amount>,
+}
+
+pub(super) struct Water {
+    pub(super) depth: Cells<f64>,
+    pub(super) dual_depth: Faces<f64>,
+    pub(super) velocity: Faces<f64>,
+}
+
+/// Depth that was added other than through faces; negative if it was taken.
+pub(super) struct Gain {
+    pub(super) term: Term,
+    pub(super) depth: Cells<f64>,
+    /// Whether it followed the momentum equation, and so left the velocity as it was.
+    pub(super) is_late: bool,
+}
+
+/// The step is the mean of its stages' fluxes and forces.
+pub(super) struct Stage {
+    pub(super) velocity: Faces<f64>,
+    /// The mass flux per unit length.
+    pub(super) flux: Faces<f64>,
+    /// The dual faces of each component through centres and through corners.
+    pub(super) centres: Faces<Crossing>,
+    pub(super) corners: Faces<Crossing>,
+    /// The depth whose pressure the stage feels.
+    pub(super) felt_depth: Cells<f64>,
+    /// The viscous pressure at the centres.
+    pub(super) viscous: Faces<f64>,
+    /// What each force takes from ∂(h u)/∂t on the interior faces.
+    pub(super) forces: Vec<(Term, Faces<Amount>)>,
+}
+
+/// What crosses a dual face.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Crossing {
+    /// The mass flux per unit length.
+    pub(super) flux: Amount,
+    pub(super) velocity: f64,
+}
+
+/// One face ε of a dual cell.
+#[derive(Clone, Copy)]
+pub(super) struct Outlet {
+    /// F_{σ,ε}
+    pub(super) outflow: Amount,
+    /// u_ε
+    pub(super) velocity: f64,
+    /// The shares of it that the cells behind and ahead of σ answer for.
+    pub(super) shares: [f64; 2],
+}
+
+impl Stage {
+    pub(super) fn outlets(&self, mesh: &Mesh, face: Face) -> [Outlet; 4] {
+        let outlet = |crossing: Crossing, length, shares| Outlet {
+            outflow: crossing.flux * length,
+            velocity: crossing.velocity,
+            shares,
+        };
+        let (length, distance, above) = (mesh.length(face), mesh.distance(face), face.moved(0, 1));
+        [
+            outlet(self.centres[face.moved(-1, 0)], -length, [1.0, 0.0]),
+            outlet(self.centres[face], length, [0.0, 1.0]),
+            outlet(self.corners[face], -distance, corner_shares(mesh, face)),
+            outlet(self.corners[above], distance, corner_shares(mesh, above)),
+        ]
+    }
+}
+
+/// How what crosses a corner's dual face is shared by the two faces under it. A wall gets nothing.
+pub(super) fn corner_shares(mesh: &Mesh, corner: Face) -> [f64; 2] {
+    let passes = [corner.moved(-1, 0), corner].map(|at| f64::from(mesh.kind[at.turned()] != Kind::Wall));
+    passes.map(|share| share / (passes[0] + passes[1]).max(1.0))
+}
+
+impl Record {
+    /// Reads the step that `stepper` has just taken.
+    pub(super) fn new<T: Real>(stepper: &Stepper<T>, trace: &Trace<T>) -> Result<Self> {
+        let (mesh, new) = (Mesh::new(stepper.grid(), &trace.ports)?, &stepper.state.water);
+        let swept = trace.before.first().map_or(&new.depth, |first| &first.1);
+        let reader = Reader { stepper, trace, mesh: &mesh, swept };
+
+        let mut gains = Vec::new();
+        for (account, depth) in &trace.supplies {
+            gains.push(Gain { term: reader.term(*account), depth: mesh.read_cells(depth)?, is_late: false });
+        }
+        let afters = trace.before.iter().skip(1).map(|next| &next.1).chain([&new.depth]);
+        for ((account, before), after) in trace.before.iter().zip(afters) {
+            let depth = mesh.cells(|cell| after.plane.at(cell).as_f64() - before.plane.at(cell).as_f64())?;
+            gains.push(Gain { term: reader.term(*account), depth, is_late: true });
+        }
+        let mut accounts: Vec<_> = trace.ports.iter().map(|port| port.2).collect();
+        accounts.dedup();
+
+        let water = |water: &crate::state::Water<T>| -> Result<Water> {
+            Ok(Water {
+                depth: mesh.read_cells(&water.depth)?,
+                dual_depth: reader.dual_depth(&water.depth, &water.velocity)?,
+                velocity: mesh.read_faces(&water.velocity)?,
+            })
+        };
+        Ok(Self {
+            length: trace.constants.step.as_f64(),
+            gravity: trace.constants.gravity.as_f64(),
+            bed: mesh.read_cells(stepper.state.bed())?,
+            old: water(&trace.stages[0].input)?,
+            new: water(new)?,
+            swept_dual_depth: reader.dual_depth(swept, &new.velocity)?,
+            stages: (0..trace.stages.len()).map(|stage| reader.stage(stage)).collect::<Result<_>>()?,
+            gains,
+            boundaries: accounts.into_iter().map(|account| (Kind::Boundary(account), reader.term(account))).collect(),
+            unspent: mesh.interior(|face| reader.unspent(face))?,
+            mesh,
+        })
+    }
+
+    /// The mean of a quantity over the stages.
+    pub(super) fn mean(&self, quantity: impl Fn(&Stage) -> Amount) -> Amount {
+        self.stages.iter().map(quantity).sum::<Amount>() / self.stages.len() as f64
+    }
+}
+
+/// Reads the halo as the sweep does, and so sees what boundaries have put beyond the sides.
+#[derive(Clone, Copy)]
+struct HaloSite<'a>(FieldSite<'a>, [isize; 2]);
+
+impl<T: Real> Site<T> for HaloSite<'_> {
+    type Cells = Field<T>;
+    type Faces = VectorField<T>;
+
+    fn read_cell(self, values: &Field<T>, [di, dj]: [isize; 2]) -> T {
+        values.plane.at([self.1[0] + di, self.1[1] + dj])
+    }
+
+    fn read_face(self, values: &VectorField<T>, axis: Axis, [di, dj]: [isize; 2]) -> T {
+        read(values, Face { axis, ahead: [self.1[0] + di, self.1[1] + dj] })
+    }
+
+    fn is_open(self, normal: Axis, offset: [isize; 2]) -> bool {
+        Site::<T>::is_open(self.0, normal, offset)
+    }
+
+    fn metric(self, axis: Axis) -> Metric<T> {
+        self.0.metric(axis)
+    }
+}
+
+struct Reader<'a, T: Real> {
+    stepper: &'a Stepper<T>,
+    trace: &'a Trace<T>,
+    mesh: &'a Mesh,
+    /// The depth that the last stage left.
+    swept: &'a Field<T>,
+}
+
+impl<T: Real> Reader<'_, T> {
+    fn term(&self, account: usize) -> Term {
+        let entry = &self.stepper.ledger.entries[account];
+        match entry.kind {
+            AccountKind::Boundary => Term::Boundary(entry.name.clone()),
+            AccountKind::Term => Term::User(entry.name.clone()),
+            AccountKind::Rain => Term::Rain,
+            AccountKind::Infiltration => Term::Infiltration,
+            AccountKind::Source | AccountKind::Edit => Term::Source(entry.name.clone()),
+        }
+    }
+
+    fn site(&self, face: Face) -> FieldSite<'_> {
+        let [i, j] = face.index();
+        FieldSite::new(&self.mesh.grid, i, j)
+    }
+
+    fn stencil(&self, values: &Field<T>, face: Face, velocity: T) -> FaceStencil<T> {
+        self.site(face).face(values, face.axis, velocity)
+    }
+
+    /// The scheme's h_D. It has none on walls and boundaries, which get the paper's.
+    fn dual_depth(&self, depth: &Field<T>, velocity: &VectorField<T>) -> Result<Faces<f64>> {
+        let (operator, depths) = (self.stepper.scheme().parts.dual_depth(), self.mesh.read_cells(depth)?);
+        self.mesh.faces(|face| match self.mesh.kind[face] {
+            Kind::Interior => operator.interpolate(self.stencil(depth, face, read(velocity, face))).as_f64(),
+            _ => self.mesh.dual_mean(&depths, face),
+        })
+    }
+
+    /// The depth and velocity that a stage left.
+    fn output(&self, stage: usize) -> (&Field<T>, &VectorField<T>) {
+        let last = (self.swept, self.stepper.state.velocity());
+        self.trace.stages.get(stage + 1).map_or(last, |next| (&next.input.depth, &next.input.velocity))
+    }
+
+    /// The depth whose pressure a stage feels.
+    fn felt(&self, stage: usize) -> &Field<T> {
+        if feels_new_depth(self.trace.stages.len() > 1, stage > 0) {
+            self.output(stage).0
+        } else {
+            &self.trace.stages[stage].input.depth
+        }
+    }
+
+    fn stage(&self, index: usize) -> Result<Stage> {
+        let (mesh, parts, traced) = (self.mesh, &self.stepper.scheme().parts, &self.trace.stages[index]);
+        let flow = Flow { depth: &traced.input.depth, velocity: &traced.input.velocity, flux: &traced.flux };
+        let site = |at: Face| HaloSite(self.site(at), at.ahead);
+        let crossing = |(face, velocities): (DualFaceStencil<T>, Line<T>)| {
+            let (flux, [a, b]) = (parts.convection().mass_flux(face), face.fluxes.map(T::as_f64));
+            Crossing {
+                flux: exact(flux.as_f64()).at_least(0.5 * (a.abs() + b.abs())),
+                velocity: parts.convection().velocity(velocities, flux).as_f64(),
+            }
+        };
+        let viscous = |at: Face| site(at).viscous(&flow, at.axis, self.trace.constants.gravity);
+        let mut stage = Stage {
+            velocity: mesh.read_faces(&traced.input.velocity)?,
+            flux: mesh.read_faces(&traced.flux)?,
+            centres: mesh.centres(|at| crossing(site(at).centre(&flow, at.axis)))?,
+            corners: mesh.corners(|at| crossing(site(at).corner(&flow, at.axis)))?,
+            felt_depth: mesh.read_cells(self.felt(index))?,
+            viscous: mesh.centres(|at| parts.viscosity().pressure(viscous(at)).as_f64())?,
+            forces: Vec::new(),
+        };
+        self.add_forces(index, &mut stage)?;
+        Ok(stage)
+    }
+
+    /// The pressure and bed terms are the paper's, not the scheme's, so that a scheme which strays
+    /// from them leaves a defect.
+    fn add_forces(&self, index: usize, stage: &mut Stage) -> Result<()> {
+        let (mesh, traced, constants) = (self.mesh, &self.trace.stages[index], self.trace.constants);
+        let (step, gravity, bed) =
+            (constants.step.as_f64(), constants.gravity.as_f64(), mesh.read_cells(self.stepper.state.bed())?);
+        let (felt, viscous) = (&stage.felt_depth, &stage.viscous);
+        let pressure = mesh.interior(|face| {
+            let [behind, ahead] = face.cells().map(|cell| exact(felt[cell]).half_square());
+            (ahead - behind) * (gravity / mesh.distance(face))
+        })?;
+        let slope = mesh.interior(|face| {
+            let [behind, ahead] = face.cells().map(|cell| bed[cell]);
+            exact(gravity * mesh.centred(face, |cell| felt[cell]) * (ahead - behind) / mesh.distance(face))
+        })?;
+        let viscosity = mesh.interior(|face| less(viscous[face], viscous[face.moved(-1, 0)]) / mesh.distance(face))?;
+        let mut forces = vec![(Term::Pressure, pressure), (Term::Bed, slope), (Term::Viscosity, viscosity)];
+
+        let push = |depth: &Faces<f64>, before: &VectorField<T>, after: &VectorField<T>, time: f64| {
+            mesh.interior(|face| less(read(before, face).as_f64(), read(after, face).as_f64()) * (depth[face] / time))
+        };
+        let mut velocity = &traced.input.velocity;
+        let dual_depth = self.dual_depth(&traced.input.depth, velocity)?;
+        for (kick, kicked) in &traced.kicked {
+            let term = match kick {
+                Kick::Coriolis => Term::Coriolis,
+                Kick::Wind => Term::Wind,
+                Kick::Term(account) => self.term(*account),
+            };
+            forces.push((term, push(&dual_depth, velocity, kicked, step)?));
+            velocity = kicked;
+        }
+
+        let is_last = index + 1 == self.trace.stages.len();
+        if self.stepper.scheme().has_banks {
+            let shore = mesh.interior(|face| {
+                let unbraked = read(&traced.unbraked, face);
+                if unbraked != T::zero() {
+                    return self.shore_force(
+                        self.stencil(self.felt(index), face, read(velocity, face)),
+                        face,
+                        unbraked,
+                    );
+                }
+                // A bank that stops a face takes all the momentum that it would have had.
+                let carried = stage.outlets(mesh, face).into_iter().map(|outlet| outlet.outflow * outlet.velocity);
+                exact(dual_depth[face] * stage.velocity[face] / step)
+                    - carried.sum::<Amount>() / mesh.dual_area(face)
+                    - forces.iter().map(|force| force.1[face]).sum()
+            })?;
+            forces.push((Term::Shore, shore));
+        }
+        if self.trace.has_friction {
+            // The last stage brakes the mean of the stages.
+            let ((depth, braked), stages) = (self.output(index), if is_last { index + 1 } else { 1 });
+            let friction = push(&self.dual_depth(depth, braked)?, &traced.unbraked, braked, step / stages as f64)?;
+            forces.push((Term::Friction, friction));
+        }
+        stage.forces = forces;
+        Ok(())
+    }
+
+    /// The scheme's pressure and bed force against flow in `direction`.
+    fn force(&self, depth: FaceStencil<T>, face: Face, direction: T) -> f64 {
+        let (stepper, bed) = (self.stepper, self.stencil(self.stepper.state.bed(), face, T::zero()));
+        let step_share = stepper.terrain.step_at(face.axis, face.ahead).unwrap_or_else(T::zero);
+        let forces = stepper.scheme().parts.forces(depth, bed, step_share, self.trace.constants.gravity);
+        forces[usize::from(direction < T::zero())].as_f64()
+    }
+
+    /// What the shore treatment adds to g I(h) ∇(h + z), with the scheme's own operators.
+    fn shore_force(&self, depth: FaceStencil<T>, face: Face, direction: T) -> Amount {
+        let parts = &self.stepper.scheme().parts;
+        let slopes =
+            [FaceStencil { velocity: T::zero(), ..depth }, self.stencil(self.stepper.state.bed(), face, T::zero())]
+                .map(|values| exact(parts.gradient().gradient(values).as_f64()));
+        let weight = self.trace.constants.gravity.as_f64() * parts.bed_depth().interpolate(depth).as_f64();
+        exact(self.force(depth, face, direction)) - (slopes[0] + slopes[1]) * weight
+    }
+
+    /// u f − g q ∇(h + z)
+    fn unspent(&self, face: Face) -> Amount {
+        let StageTrace { input, flux, .. } = &self.trace.stages[0];
+        let velocity = read(&input.velocity, face);
+        let depth = self.stencil(&input.depth, face, velocity);
+        let [h, z] = [&input.depth, self.stepper.state.bed()]
+            .map(|values| self.site(face).pair(values, face.axis).map(T::as_f64));
+        let slope = (less(h[1], h[0]) + exact(z[1] - z[0]))
+            * (self.trace.constants.gravity.as_f64() / self.mesh.distance(face));
+        exact(self.force(depth, face, velocity)).at_least(slope.size * (h[0] + h[1])) * velocity.as_f64()
+            - slope * read(flux, face).as_f64()
+    }
+}
