@@ -65,7 +65,7 @@ impl<T: Real, C: Composed<T>> Parts<T> for C {
     }
 
     fn forces(&self, depth: FaceStencil<T>, bed: FaceStencil<T>, step_share: T, scale: T) -> [T; 2] {
-        Composed::forces(self, depth, bed, step_share, scale)
+        Composed::forces(self, depth, bed, Some(step_share), scale)
     }
 
     fn face_depth(&self, depth: FaceStencil<T>, beds: [T; 2], step_share: T) -> T {
