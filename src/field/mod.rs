@@ -1,6 +1,10 @@
 //! Values on the cells or faces of a grid.
 
 mod arithmetic;
+#[cfg(feature = "ndarray")]
+mod array;
+#[cfg(feature = "approx")]
+mod compare;
 mod integrate;
 mod location;
 mod plane;

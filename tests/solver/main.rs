@@ -9,3 +9,5 @@ mod determinism;
 mod oracle;
 mod paper;
 mod robustness;
+mod derivatives;
+mod rust_hosts;
