@@ -4,6 +4,8 @@
 
 mod atomic;
 pub mod balance;
+#[cfg(feature = "capi")]
+mod capi;
 mod checkpoint;
 #[cfg(feature = "mpi")]
 pub mod distributed;

@@ -42,7 +42,7 @@ impl<T: Real> Friction<T> {
 
     pub(crate) fn prepare(self, grid: &MacGrid, gravity: T) -> Result<Drag<T>> {
         let coefficient = match self.law {
-            Law::Manning => self.roughness.prepare(grid, "Manning's n", Expect::NonNegative, |n| gravity * n * n),
+            Law::Manning => self.roughness.prepare(grid, "Manning's n", Expect::NonNegative, |n| manning(gravity, n)),
             Law::Chezy => self.roughness.prepare(grid, "Chézy's C", Expect::Positive, |c| gravity / (c * c)),
             Law::DarcyWeisbach => {
                 self.roughness.prepare(grid, "the Darcy-Weisbach factor", Expect::NonNegative, |f| f / T::of(8.0))
@@ -52,6 +52,10 @@ impl<T: Real> Friction<T> {
     }
 }
 
+fn manning<T: Real>(gravity: T, n: T) -> T {
+    gravity * n * n
+}
+
 /// Checked friction: C_f is the coefficient, over h^⅓ for Manning's law.
 pub(crate) struct Drag<T> {
     pub(crate) coefficient: Coefficient<T>,
@@ -59,6 +63,16 @@ pub(crate) struct Drag<T> {
 }
 
 impl<T: Real> Drag<T> {
+    /// An n that gives a cell's coefficient to the bit, so that setting it again changes nothing.
+    /// NaN under another law.
+    #[cfg(feature = "capi")]
+    pub(crate) fn manning_n(&self, [i, j]: [usize; 2], gravity: T) -> T {
+        let coefficient = self.coefficient.at([i as isize, j as isize]);
+        let root = if self.manning { (coefficient / gravity).sqrt() } else { T::nan() };
+        let near = [0.0, 0.5, -0.5, 1.0, -1.0, 1.5, -1.5, 2.0, -2.0].map(|k| root + root * T::of(k) * T::epsilon());
+        near.into_iter().find(|&n| manning(gravity, n) == coefficient).unwrap_or(root)
+    }
+
     /// C_f / h for a coefficient of 1.
     #[inline(always)]
     pub(crate) fn per_depth(manning: bool, depth: T) -> T {

@@ -61,7 +61,7 @@ pub struct Stepper<T: Real = f64> {
     pub(crate) ledger: budget::Ledger,
     pub(crate) tracker: Option<envelopes::Tracker<T>>,
     pub(crate) link: Arc<dyn Link>,
-    time_step: TimeStep,
+    pub(crate) time_step: TimeStep,
     skip_dry: bool,
     pub(crate) time: f64,
     pub(crate) steps: u64,

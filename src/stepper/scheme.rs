@@ -130,7 +130,7 @@ impl<T: Real> Scheme<T> {
         self.courant
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         Expect::Positive.check("gravity", T::of(self.gravity).as_f64())?;
         Expect::Positive.check("the dry depth", T::of(self.dry_depth).as_f64())?;
         if Expect::Positive.check("the Courant number", self.courant)? > 1.0 {

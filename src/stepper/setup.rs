@@ -18,7 +18,7 @@ use crate::{
 pub(crate) struct Forcing<T: Real> {
     pub(crate) boundaries: Boundaries<T>,
     pub(super) sources: Sources<T>,
-    pub(super) drag: Option<Drag<T>>,
+    pub(crate) drag: Option<Drag<T>>,
     pub(super) rain: Option<Rainfall<T>>,
     /// With its account.
     pub(crate) soil: Option<(usize, Soil<T>)>,

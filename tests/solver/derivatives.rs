@@ -81,7 +81,6 @@ fn check(forcing: Forcing) {
                 for (dual, difference) in duals.iter().zip(differences) {
                     (error, size) = (error + (dual.dx[k] - difference).abs(), size + difference.abs());
                 }
-                println!("FIG {:e}", error / size);
                 assert!(error < 1e-4 * size, "parameter {k}, field {field}: {error:e} of {size:e}; {case}");
             }
         }

@@ -1,0 +1,289 @@
+//! Boundaries, friction, rain, sources and forces from C's arrays.
+
+#![allow(clippy::too_many_arguments, reason = "plain arguments need no struct that Fortran would have to mirror")]
+
+use std::ffi::{c_char, c_int};
+
+use super::{
+    Handle, change,
+    codes::{BoundaryCode, Code, Fault, FrictionCode, Outcome, SeriesFlag, SideCode, Status},
+    model::cells,
+    pointers::In,
+    quantity::SUPPLIES,
+};
+use crate::{
+    MacGrid, Real, Side,
+    forcing::{Boundary, Friction, Infiltration, Map, Rain, Region, Series, Source, Wind},
+};
+
+fn pairs(first: (In<'_, f64>, &str), second: (In<'_, f64>, &str), count: usize) -> Outcome<Vec<(f64, f64)>> {
+    let (first, second) = (first.0.slice(first.1, count)?, second.0.slice(second.1, count)?);
+    Ok(first.iter().copied().zip(second.iter().copied()).collect())
+}
+
+fn series(times: In<'_, f64>, values: In<'_, f64>, count: usize, flags: c_int) -> Outcome<Series> {
+    let has = |flag: SeriesFlag| flags & flag as c_int != 0;
+    // Extended and repeated exclude each other.
+    if !(0..SeriesFlag::Extended as c_int | SeriesFlag::Repeated as c_int).contains(&flags) {
+        return Err(Fault::new(Status::Value, format!("{flags} is no valid sum of {}* flags", SeriesFlag::PREFIX)));
+    }
+    if count == 1 {
+        return Ok(values.slice("the series' values", 1)?[0].into());
+    }
+    let points = pairs((times, "the series' times"), (values, "the series' values"), count)?;
+    let series = if has(SeriesFlag::Held) { Series::held(points) } else { Series::linear(points) }?;
+    Ok(match (has(SeriesFlag::Extended), has(SeriesFlag::Repeated)) {
+        (true, _) => series.extended(),
+        (_, true) => series.repeated(),
+        _ => series,
+    })
+}
+
+fn map<T: Real>(grid: &MacGrid, what: &'static str, values: In<'_, f64>, count: usize) -> Outcome<Map<T>> {
+    Ok(match count {
+        1 => T::of(values.slice(what, 1)?[0]).into(),
+        _ => cells::<T>(grid, values.exactly(what, count, grid.shape().iter().product())?)?.into(),
+    })
+}
+
+fn region(xy: In<'_, f64>, points: usize, radius: f64) -> Outcome<Region> {
+    Ok(match xy.points("the region", points)? {
+        &[[x, y]] => Region::circle(x, y, radius),
+        corners => Region::polygon(corners),
+    })
+}
+
+fn set_boundary(
+    model: Handle<'_>,
+    name: In<'_, c_char>,
+    (side, from, to): (c_int, f64, f64),
+    boundary: impl FnOnce(Side) -> Outcome<Boundary> + Send,
+) -> c_int {
+    change(model, |model| {
+        let (name, boundary) = (name.text("the name")?, boundary(Side::ALL[SideCode::of(side)? as usize])?);
+        let boundary = if [from, to] == [0.0; 2] { boundary } else { boundary.between(from, to) };
+        Ok(with_stepper!(model, stepper => stepper.set_boundary(name, boundary))?)
+    })
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_set_boundary(
+    model: Handle<'_>,
+    name: In<'_, c_char>,
+    side: c_int,
+    from: f64,
+    to: f64,
+    kind: c_int,
+    times: In<'_, f64>,
+    values: In<'_, f64>,
+    count: usize,
+    flags: c_int,
+) -> c_int {
+    set_boundary(model, name, (side, from, to), |side| {
+        let series = || series(times, values, count, flags);
+        Ok(match BoundaryCode::of(kind)? {
+            BoundaryCode::Wall | BoundaryCode::Open if count > 0 => {
+                return Err(Fault::new(
+                    Status::Length,
+                    format!("this kind of boundary takes no values, but got {count}"),
+                ));
+            }
+            BoundaryCode::Wall => Boundary::wall(side),
+            BoundaryCode::Open => Boundary::open(side),
+            BoundaryCode::Wave => Boundary::wave(side, series()?),
+            BoundaryCode::Level => Boundary::level(side, series()?),
+            BoundaryCode::Discharge => Boundary::discharge(side, series()?),
+        })
+    })
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_set_supercritical_inflow(
+    model: Handle<'_>,
+    name: In<'_, c_char>,
+    side: c_int,
+    from: f64,
+    to: f64,
+    times: In<'_, f64>,
+    discharges: In<'_, f64>,
+    depths: In<'_, f64>,
+    count: usize,
+    flags: c_int,
+) -> c_int {
+    set_boundary(model, name, (side, from, to), |side| {
+        let series = |values| series(times, values, count, flags);
+        Ok(Boundary::supercritical_inflow(side, series(discharges)?, series(depths)?))
+    })
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_set_normal_depth(
+    model: Handle<'_>,
+    name: In<'_, c_char>,
+    side: c_int,
+    from: f64,
+    to: f64,
+    slope: f64,
+) -> c_int {
+    set_boundary(model, name, (side, from, to), |side| Ok(Boundary::normal_depth(side, slope)))
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_set_rating_curve(
+    model: Handle<'_>,
+    name: In<'_, c_char>,
+    side: c_int,
+    from: f64,
+    to: f64,
+    levels: In<'_, f64>,
+    discharges: In<'_, f64>,
+    count: usize,
+) -> c_int {
+    set_boundary(model, name, (side, from, to), |side| {
+        Ok(Boundary::rating_curve(side, pairs((levels, "the levels"), (discharges, "the discharges"), count)?))
+    })
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_set_source(
+    model: Handle<'_>,
+    name: In<'_, c_char>,
+    xy: In<'_, f64>,
+    points: usize,
+    radius: f64,
+    times: In<'_, f64>,
+    discharges: In<'_, f64>,
+    count: usize,
+    flags: c_int,
+) -> c_int {
+    change(model, |model| {
+        let source = Source::new(region(xy, points, radius)?, series(times, discharges, count, flags)?);
+        Ok(with_stepper!(model, stepper => stepper.set_source(name.text("the name")?, source))?)
+    })
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_set_pump(
+    model: Handle<'_>,
+    name: In<'_, c_char>,
+    intake_xy: In<'_, f64>,
+    intake_points: usize,
+    intake_radius: f64,
+    outlet_xy: In<'_, f64>,
+    outlet_points: usize,
+    outlet_radius: f64,
+    times: In<'_, f64>,
+    discharges: In<'_, f64>,
+    count: usize,
+    flags: c_int,
+) -> c_int {
+    change(model, |model| {
+        let intake = region(intake_xy, intake_points, intake_radius)?;
+        let outlet = region(outlet_xy, outlet_points, outlet_radius)?;
+        let pump = Source::pump(intake, outlet, series(times, discharges, count, flags)?);
+        Ok(with_stepper!(model, stepper => stepper.set_source(name.text("the name")?, pump))?)
+    })
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_remove(model: Handle<'_>, name: In<'_, c_char>) -> c_int {
+    change(model, |model| {
+        let name = name.text("the name")?;
+        with_stepper!(model, stepper => stepper.remove(name))?;
+        model.supplies.iter_mut().zip(SUPPLIES).filter(|supply| supply.1 == name).for_each(|supply| supply.0.clear());
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_set_friction(model: Handle<'_>, law: c_int, roughness: In<'_, f64>, count: usize) -> c_int {
+    change(model, |model| {
+        with_stepper!(model, stepper => {
+            let roughness = || map(stepper.grid(), "the roughness", roughness, count);
+            let friction = match FrictionCode::of(law)? {
+                FrictionCode::None => None,
+                FrictionCode::Manning => Some(Friction::manning(roughness()?)),
+                FrictionCode::Chezy => Some(Friction::chezy(roughness()?)),
+                FrictionCode::DarcyWeisbach => Some(Friction::darcy_weisbach(roughness()?)),
+            };
+            Ok(stepper.set_friction(friction)?)
+        })
+    })
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_set_rain(
+    model: Handle<'_>,
+    times: In<'_, f64>,
+    rates: In<'_, f64>,
+    count: usize,
+    flags: c_int,
+    pattern: In<'_, f64>,
+    pattern_count: usize,
+) -> c_int {
+    change(model, |model| {
+        let rate = (count > 0).then(|| series(times, rates, count, flags)).transpose()?;
+        with_stepper!(model, stepper => {
+            let rain = match rate {
+                Some(rate) if pattern_count > 0 => {
+                    Some(Rain::patterned(rate, map(stepper.grid(), "the pattern", pattern, pattern_count)?))
+                }
+                rate => rate.map(Rain::uniform),
+            };
+            Ok(stepper.set_rain(rain)?)
+        })
+    })
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_set_infiltration(
+    model: Handle<'_>,
+    conductivity: In<'_, f64>,
+    conductivity_count: usize,
+    suction: In<'_, f64>,
+    suction_count: usize,
+    deficit: In<'_, f64>,
+    deficit_count: usize,
+) -> c_int {
+    change(model, |model| {
+        with_stepper!(model, stepper => {
+            let map = |what, values, count| map(stepper.grid(), what, values, count);
+            let conductivity = || map("the conductivity", conductivity, conductivity_count);
+            let infiltration = match [conductivity_count, suction_count, deficit_count] {
+                [0, 0, 0] => None,
+                [_, 0, 0] => Some(Infiltration::constant(conductivity()?)),
+                _ => Some(Infiltration::green_ampt(
+                    conductivity()?,
+                    map("the suction", suction, suction_count)?,
+                    map("the moisture deficit", deficit, deficit_count)?,
+                )),
+            };
+            Ok(stepper.set_infiltration(infiltration)?)
+        })
+    })
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_set_coriolis(model: Handle<'_>, parameter: f64) -> c_int {
+    change(model, |model| Ok(with_stepper!(model, stepper => stepper.set_coriolis(parameter))?))
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_set_wind(
+    model: Handle<'_>,
+    times: In<'_, f64>,
+    x_stresses: In<'_, f64>,
+    y_stresses: In<'_, f64>,
+    count: usize,
+    flags: c_int,
+    water_density: f64,
+) -> c_int {
+    change(model, |model| {
+        let series = |values| series(times, values, count, flags);
+        let wind = match count {
+            0 => None,
+            _ => Some(Wind::stress(series(x_stresses)?, series(y_stresses)?).with_water_density(water_density)),
+        };
+        Ok(with_stepper!(model, stepper => stepper.set_wind(wind))?)
+    })
+}
