@@ -215,7 +215,7 @@ fn bad_arguments_give_a_code_and_change_nothing() {
         sw_get_field(13, Out::of(&mut values), CELLS) => Order, "not being tracked";
         sw_set_field(0, NONE, CELLS) => Null, "null";
         sw_set_field(0, two, usize::MAX) => Length, "needs 48";
-        sw_set_field(0, In::of(&ramp(0.1, -0.1)), CELLS) => Value, "cell (1, 3)";
+        sw_set_field(0, In::of(&ramp(0.49, -0.47)), CELLS) => Value, "cell (1, 3)";
         sw_set_field(1, In::of(&[f64::NAN; CELLS]), CELLS) => Value, "the bed is NaN";
         sw_set_field(5, In::of(&[-1.0; CELLS]), CELLS) => Value, "the rainfall";
         sw_set_field(7, In::of(&values), CELLS) => Value, "only be read";

@@ -1,0 +1,53 @@
+#!/usr/bin/env bash
+# Builds the C library, and runs the C, Fortran and Python hosts against the Rust one.
+set -euo pipefail
+
+root=$PWD
+hosts=$root/examples/hosts
+libraries=$(realpath -m "${CARGO_TARGET_DIR:-target}")/debug
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+# The dev profile is optimised, and has its dependencies built already.
+cargo rustc --lib --features capi --crate-type cdylib,staticlib
+cargo build --example host --example storage --example calibrate
+cd "$scratch"
+
+"$libraries/examples/host" >rust.txt
+cat rust.txt
+"$libraries/examples/storage"
+"$libraries/examples/calibrate"
+
+# Each host prints enough digits to give every bit.
+same_as_rust() {
+    "$@" >host.txt
+    python3 - rust.txt host.txt <<'PYTHON'
+import sys
+rust, host = ([(name, float(value)) for name, value in map(str.split, open(path))] for path in sys.argv[1:])
+sys.exit(0 if rust and rust == host else f"Rust gets {rust},\nbut the host {host}")
+PYTHON
+    echo "the same bits as Rust: $*"
+}
+
+flags=(-Wall -Wextra -Werror -pedantic -ffp-contract=off -I"$root/include")
+shared=(-L"$libraries" -lshallow_water "-Wl,-rpath,$libraries")
+cc -std=c99 "${flags[@]}" "$hosts/host.c" "${shared[@]}" -lm -o c_shared
+cc -std=c99 "${flags[@]}" "$hosts/host.c" "$libraries/libshallow_water.a" -lm -lpthread -ldl -o c_static
+gfortran -std=f2008 "${flags[@]}" "$root/include/shallow_water.f90" "$hosts/host.f90" "${shared[@]}" -o fortran
+same_as_rust ./c_static
+same_as_rust valgrind --quiet --error-exitcode=1 --leak-check=full ./c_shared
+same_as_rust ./fortran
+
+# The prototypes that the Fortran module implies must not conflict with the header's.
+{
+    sed 's/^typedef struct sw_model sw_model;/typedef void sw_model;/; s/^const char \*sw_/void *sw_/; s/uint8_t/int8_t/' \
+        "$root/include/shallow_water.h"
+    gfortran -fsyntax-only -fc-prototypes "$root/include/shallow_water.f90"
+} >both.c
+cc -fsyntax-only both.c
+
+export SHALLOW_WATER_LIBRARY=$libraries/libshallow_water.so PYTHONPATH=$hosts PYTHONDONTWRITEBYTECODE=1
+same_as_rust python3 "$hosts/host.py"
+cp "$hosts"/{case.toml,bed.asc,inflow.csv} .
+printf '%s\n' case.toml bed.asc inflow.csv >manifest.txt
+bmi-test shallow_water_bmi:ShallowWater --root-dir . --config-file case.toml --manifest manifest.txt
