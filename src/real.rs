@@ -58,6 +58,13 @@ pub(crate) fn minmod<T: Real>(a: T, b: T) -> T {
     max(min(a, b), min(max(a, b), T::zero()))
 }
 
+/// The least number to divide by. The derivative of a quotient holds the divisor's square, which
+/// below this underflows and gives NaN.
+#[inline(always)]
+pub(crate) fn least_divisor<T: Real>() -> T {
+    T::min_positive_value().sqrt()
+}
+
 /// A square root whose derivative stays finite at zero.
 #[inline(always)]
 pub(crate) fn root<T: Real>(value: T) -> T {

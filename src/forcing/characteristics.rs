@@ -1,6 +1,6 @@
 //! The flow through one boundary face, from the waves that reach it. Velocities point outward.
 
-use crate::real::{Real, inverse_cube_root, max, mean, min, minmod, root};
+use crate::real::{Real, inverse_cube_root, least_divisor, max, mean, min, minmod, root};
 
 /// The three cells in from a boundary face, nearest first. Beyond a wall they repeat the last one.
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +26,7 @@ impl<T: Real> Crossing<T> {
     }
 
     pub(crate) fn carrying(flux: T, depth: T) -> Self {
-        if depth > T::zero() { Self { depth, velocity: flux / depth } } else { Self::none() }
+        if depth > least_divisor() { Self { depth, velocity: flux / depth } } else { Self::none() }
     }
 
     pub(crate) fn flux(self) -> T {
@@ -52,7 +52,11 @@ impl<T: Real> Edge<T> {
     /// The water in the first cell. A shallow neighbour's speed says little of a deep cell's.
     pub(crate) fn inside(&self) -> Crossing<T> {
         let [first, second, _] = self.depths;
-        let velocity = if second < first { self.inner_velocity * second / first } else { self.inner_velocity };
+        let velocity = if max(second, least_divisor()) < first {
+            self.inner_velocity * second / first
+        } else {
+            self.inner_velocity
+        };
         Crossing { depth: first, velocity }
     }
 

@@ -3,7 +3,7 @@
 use super::Series;
 use crate::{
     grid::Axis,
-    real::{Real, max},
+    real::{Real, least_divisor, max},
 };
 
 /// A source term of your own, evaluated explicitly.
@@ -125,8 +125,8 @@ impl<T: Real> Rotation<T> {
     /// does no work on the grid as a whole.
     #[inline(always)]
     pub(crate) fn change(self, axis: Axis, velocity: T, transverse: [T; 2], masses: [T; 2]) -> T {
-        let across = (masses[0] * transverse[0] + masses[1] * transverse[1])
-            / max(masses[0] + masses[1], T::min_positive_value().sqrt());
+        let across =
+            (masses[0] * transverse[0] + masses[1] * transverse[1]) / max(masses[0] + masses[1], least_divisor());
         axis.orient(self.turn, -self.turn)[0] * across - self.shrink * velocity
     }
 }

@@ -4,7 +4,7 @@ use super::{
     Condition, Drag,
     characteristics::{Crossing, Edge, critical_depth},
 };
-use crate::real::{Real, inverse_cube_root, max, min, root};
+use crate::real::{Real, inverse_cube_root, least_divisor, max, min, root};
 
 /// A boundary face that has a fluid cell inside it.
 #[derive(Clone, Copy, Debug)]
@@ -154,7 +154,7 @@ fn feed<T: Real>(ports: &mut [Port<T>], inflow: T, jet: Option<T>, moment: Momen
 
 fn drain<T: Real>(ports: &mut [Port<T>], outflow: T, moment: Moment<T>) {
     let weight = weight(ports, moment);
-    let total = max(sum(ports, |port| weight(port, port.edge.depths[0])), T::min_positive_value());
+    let total = max(sum(ports, |port| weight(port, port.edge.depths[0])), least_divisor());
     each(ports, |port| port.edge.outflow(outflow * (weight(port, port.edge.depths[0]) / total), moment.gravity));
 }
 

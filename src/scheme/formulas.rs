@@ -8,7 +8,7 @@ use crate::{
         shore::Bank,
         site::{Flow, Site},
     },
-    real::{Real, mean, select},
+    real::{Real, least_divisor, mean, select},
 };
 
 /// The numbers that a stage uses everywhere.
@@ -140,7 +140,10 @@ pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
         let (candidates, dual_depth) =
             ([momentum - forces[0], momentum - forces[1]], self.dual_depth().interpolate(new_depth));
         let (momentum, moves) = if Self::has_banks() {
-            (Bank::new(near(new_depth), near(bed), step_share).release(candidates, dry_depth), dual_depth > T::zero())
+            (
+                Bank::new(near(new_depth), near(bed), step_share).release(candidates, dry_depth),
+                dual_depth > least_divisor(),
+            )
         } else {
             (candidates[0], dual_depth > dry_depth)
         };
