@@ -102,7 +102,10 @@ fn run(&Arguments { guess, ref output }: &Arguments) -> Outcome {
     let mut chart = Chart::new("Calibration of Manning's n", "time (s)", "depth (m)");
     for (gauge, (name, _)) in GAUGES.iter().enumerate() {
         let curve = |depths: &[f64]| {
-            (1..).zip(depths.chunks(GAUGES.len())).map(|(k, at)| (f64::from(k) * INTERVAL, at[gauge])).collect::<Vec<_>>()
+            (1..)
+                .zip(depths.chunks(GAUGES.len()))
+                .map(|(k, at)| (f64::from(k) * INTERVAL, at[gauge]))
+                .collect::<Vec<_>>()
         };
         chart = chart
             .dots(&format!("{name}: records"), curve(&records))

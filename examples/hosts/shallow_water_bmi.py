@@ -75,7 +75,10 @@ class _Run:
 
     def call(self, function: str, *arguments: Any) -> None:
         arguments = (ctypes.pointer(self.struct), *arguments)
-        types = [ctypes.c_void_p if isinstance(a, ctypes.Array) else type(a) for a in arguments]
+        types = [
+            ctypes.c_void_p if isinstance(a, ctypes.Array) else type(a)
+            for a in arguments
+        ]
         prototype = ctypes.CFUNCTYPE(ctypes.c_int, *types)
         self._check(function, prototype(getattr(self.struct, function))(*arguments))
 
@@ -129,7 +132,9 @@ class ShallowWater(Bmi):
         self._call(function, (ctypes.c_void_p * count)(*map(ctypes.addressof, names)))
         return tuple(name.value.decode() for name in names)
 
-    def _fill(self, function: str, dest: Array, size: int, kind: type, *keys: Any) -> Array:
+    def _fill(
+        self, function: str, dest: Array, size: int, kind: type, *keys: Any
+    ) -> Array:
         """Goes through a buffer of its own, so `dest` may have any type and strides."""
         values: Array = np.empty(size, kind)
         self._call(function, *keys, values)
@@ -169,7 +174,9 @@ class ShallowWater(Bmi):
     def get_value_ptr(self, name: str) -> Array:
         address = ctypes.c_void_p()
         self._call("get_value_ptr", name, ctypes.pointer(address))
-        memory: Any = (ctypes.c_double * self._size(name)).from_address(address.value or 0)
+        memory: Any = (ctypes.c_double * self._size(name)).from_address(
+            address.value or 0
+        )
         memory.owner = self._run
         values = np.frombuffer(memory, np.double)
         values.flags.writeable = name in self.get_input_var_names()

@@ -10,4 +10,7 @@ mod oracle;
 mod paper;
 mod robustness;
 mod derivatives;
+mod derivatives;
+mod oracle;
+mod paper;
 mod rust_hosts;
