@@ -35,19 +35,26 @@ cc -std=c99 "${flags[@]}" "$hosts/host.c" "${shared[@]}" -lm -o c_shared
 cc -std=c99 "${flags[@]}" "$hosts/host.c" "$libraries/libshallow_water.a" -lm -lpthread -ldl -o c_static
 gfortran -std=f2008 "${flags[@]}" "$root/include/shallow_water.f90" "$hosts/host.f90" "${shared[@]}" -o fortran
 same_as_rust ./c_static
-same_as_rust valgrind --quiet --error-exitcode=1 --leak-check=full ./c_shared
+same_as_rust valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=all --show-leak-kinds=all ./c_shared
+# With threads, rayon leaves a few blocks in a list that lasts as long as the process.
+same_as_rust valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect \
+    --show-leak-kinds=definite,indirect ./c_shared 2
 same_as_rust ./fortran
 
-# The prototypes that the Fortran module implies must not conflict with the header's.
+# The prototypes that the Fortran module implies must not conflict with the header's, once that
+# has neither opaque nor unsigned types.
 {
-    sed 's/^typedef struct sw_model sw_model;/typedef void sw_model;/; s/^const char \*sw_/void *sw_/; s/uint8_t/int8_t/' \
-        "$root/include/shallow_water.h"
+    sed -e 's/^typedef struct sw_model sw_model;/typedef void sw_model;/; s/^const char \*sw_/void *sw_/' \
+        -e 's/uint8_t/int8_t/; s/size_t/ptrdiff_t/g' "$root/include/shallow_water.h"
     gfortran -fsyntax-only -fc-prototypes "$root/include/shallow_water.f90"
 } >both.c
 cc -fsyntax-only both.c
 
 export SHALLOW_WATER_LIBRARY=$libraries/libshallow_water.so PYTHONPATH=$hosts PYTHONDONTWRITEBYTECODE=1
 same_as_rust python3 "$hosts/host.py"
-cp "$hosts"/{case.toml,bed.asc,inflow.csv} .
-printf '%s\n' case.toml bed.asc inflow.csv >manifest.txt
-bmi-test shallow_water_bmi:ShallowWater --root-dir . --config-file case.toml --manifest manifest.txt
+mkdir stage
+cp "$hosts"/{case.toml,bed.asc,inflow.csv} stage
+cd stage
+# Unless told, pytest looks for the fixtures of bmi-tester only if they share a folder with this one.
+PYTEST_ADDOPTS="--confcutdir=/ -p no:cacheprovider -q" \
+    bmi-test shallow_water_bmi:ShallowWater --root-dir . --config-file case.toml

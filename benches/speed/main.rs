@@ -86,13 +86,17 @@ fn main() {
     let criterion = criterion.measurement_time(Duration::from_millis(1500)).configure_from_args();
     let mut session = Session { criterion, seconds: HashMap::new() };
     let schemes = [Scheme::<f64>::paper(), Scheme::first_order(), Scheme::second_order()];
-    let (paper, first) = (|cells| dam_break::<f64>(cells, Scheme::paper()), |cells| dam_break::<f64>(cells, Scheme::first_order()));
+    let (paper, first) =
+        (|cells| dam_break::<f64>(cells, Scheme::paper()), |cells| dam_break::<f64>(cells, Scheme::first_order()));
 
     for scheme in &schemes {
         session.steps(scheme.name(), 1000, 1, |cells| dam_break(cells, scheme.clone()));
-        session.steps(&format!("{}, rough bed", scheme.name()), 1000, 1, |cells| cases::rough_bed(cells, scheme.clone()));
+        session
+            .steps(&format!("{}, rough bed", scheme.name()), 1000, 1, |cells| cases::rough_bed(cells, scheme.clone()));
     }
-    session.steps("own interpolation", 1000, 1, |cells| dam_break(cells, Operators::paper().with_flux_depth(OwnUpwind).into()));
+    session.steps("own interpolation", 1000, 1, |cells| {
+        dam_break(cells, Operators::paper().with_flux_depth(OwnUpwind).into())
+    });
     session.steps("f32", 1000, 1, |cells| dam_break::<f32>(cells, Scheme::first_order()));
     session.steps("two threads", 1000, 2, first);
     session.steps("forced", 1000, 1, |cells| with_forcing(first(cells)));
@@ -100,7 +104,12 @@ fn main() {
     session.steps("mostly solid", 1000, 1, cases::mostly_solid);
     session.steps("first-order, 3200", 3200, 1, first);
     session.steps("paper, 4000", 4000, 1, paper);
-    session.measure("streaming floor", 4000 * 4000, || [1.0, 2.0, 3.0, 1e-9].map(|value| vec![value; 4000 * 4000]), stream);
+    session.measure(
+        "streaming floor",
+        4000 * 4000,
+        || [1.0, 2.0, 3.0, 1e-9].map(|value| vec![value; 4000 * 4000]),
+        stream,
+    );
     session.measure("paraboloid to 2e-3", 1, || (), |()| cases::paraboloid_to_target());
     session.criterion.final_summary();
 
@@ -122,7 +131,12 @@ fn main() {
     session.ratio("`paper` on 4000² over the streaming floor", "streaming floor", "paper, 4000", "0.3");
     session.ratio("`f32` over `f64`", "first-order", "f32", "1.7");
     session.ratio("Two threads over one", "first-order", "two threads", "1.7");
-    session.ratio("Speed to a paraboloid error of 2e-3, over PyClaw's", "peer's paraboloid", "paraboloid to 2e-3", "200");
+    session.ratio(
+        "Speed to a paraboloid error of 2e-3, over PyClaw's",
+        "peer's paraboloid",
+        "paraboloid to 2e-3",
+        "200",
+    );
     session.ratio("Time with friction, rain and envelopes", "forced", "first-order", "at most 1.6");
     session.ratio("Time when 90% dry", "mostly dry", "first-order", "at most 0.2");
     session.ratio("Time when 90% solid", "mostly solid", "first-order", "at most 0.2");

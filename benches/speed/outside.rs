@@ -19,7 +19,8 @@ pub fn pyclaw(case: &str) -> Option<f64> {
 pub fn clean_build() -> f64 {
     let (folder, readme) = (tempfile::tempdir().unwrap(), include_str!("../../README.md"));
     let program = readme.split("```rust").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
-    let manifest = format!("[package]\nname = 'user'\nedition = '2024'\n[dependencies]\nshallow-water.path = '{ROOT}'\n");
+    let manifest =
+        format!("[package]\nname = 'user'\nedition = '2024'\n[dependencies]\nshallow-water.path = '{ROOT}'\n");
     fs::create_dir(folder.path().join("src")).unwrap();
     fs::write(folder.path().join("src/main.rs"), program).unwrap();
     fs::write(folder.path().join("Cargo.toml"), manifest).unwrap();

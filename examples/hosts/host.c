@@ -58,11 +58,12 @@ static sw_model *restarted(sw_model *old) {
     return model;
 }
 
-int main(void) {
+/* The argument, if there is one, is the number of threads. */
+int main(int argc, char **argv) {
     sw_model *model = valley();
     check(model, sw_run_until(model, 60.0));
     model = restarted(model);
-    check(model, sw_set_threads(model, 2));
+    check(model, sw_set_threads(model, argc > 1 ? strtoul(argv[1], NULL, 10) : 1));
 
     /* Halfway, the host changes the roughness of the northern half. */
     double manning[CELLS];

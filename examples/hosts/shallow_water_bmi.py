@@ -206,13 +206,14 @@ class ShallowWater(Bmi):
     def get_input_item_count(self) -> int:
         return self._int("get_input_item_count")
 
-    def get_input_var_names(self) -> tuple[str, ...]:
+    # bmipy annotates the names as a tuple of exactly one.
+    def get_input_var_names(self) -> tuple[str, ...]:  # type: ignore[override]
         return self._names("get_input_var_names", self.get_input_item_count())
 
     def get_output_item_count(self) -> int:
         return self._int("get_output_item_count")
 
-    def get_output_var_names(self) -> tuple[str, ...]:
+    def get_output_var_names(self) -> tuple[str, ...]:  # type: ignore[override]
         return self._names("get_output_var_names", self.get_output_item_count())
 
     def get_var_grid(self, name: str) -> int:

@@ -93,10 +93,12 @@ impl Model {
 
     /// Starts from the draft, with a value for each cell in both slices.
     pub(super) fn start(&mut self, bed: &[f64], depth: &[f64]) -> Outcome {
-        self.start_with(|draft| match draft.scheme {
-            Some((_, Precision::Single)) => draft.stepper(bed, depth).map(Engine::Single),
-            _ => draft.stepper(bed, depth).map(Engine::Double),
-        })
+        let draft = self.draft()?;
+        self.engine = Some(match draft.scheme {
+            Some((_, Precision::Single)) => Engine::Single(draft.stepper(bed, depth)?),
+            _ => Engine::Double(draft.stepper(bed, depth)?),
+        });
+        self.limit_threads()
     }
 
     pub(super) fn start_case(&mut self, path: &Path) -> Outcome {
@@ -105,19 +107,11 @@ impl Model {
             return Err(Fault::new(Status::Order, "a case file brings its own grid and scheme, but some were set"));
         }
         let case = io::Case::read(path)?;
-        self.start_with(|_| match case.precision() {
-            io::Precision::F32 => Ok(Engine::Single(Box::new(case.stepper()?))),
-            io::Precision::F64 => Ok(Engine::Double(Box::new(case.stepper()?))),
-        })?;
+        self.engine = Some(match case.precision() {
+            io::Precision::F32 => Engine::Single(Box::new(case.stepper()?)),
+            io::Precision::F64 => Engine::Double(Box::new(case.stepper()?)),
+        });
         self.end = Some(case.end_time());
-        Ok(())
-    }
-
-    fn start_with(&mut self, build: impl FnOnce(&Draft) -> Outcome<Engine> + Send) -> Outcome {
-        // A new stepper takes whichever pool it finds, before it can be told to use one thread.
-        let pool = self.pool.clone().map_or_else(|| Pool::new(1).map(Arc::new), Ok)?;
-        let draft = &*self.draft()?;
-        self.engine = Some(pool.threads.install(|| build(draft))?);
         self.limit_threads()
     }
 

@@ -109,7 +109,10 @@ impl<T: Real> Stepper<T> {
             steps: 0,
             rate: 0.0,
         };
+        // On one thread, so that a host that wants none of rayon's never has them started.
+        stepper.set_threads(1);
         stepper.adopt_state();
+        stepper.set_threads(0);
         stepper.pin_tiles();
         stepper.ledger.initial = stepper.volume();
         Ok(stepper)

@@ -71,9 +71,9 @@ fn check(forcing: Forcing) {
         };
         let case = format!("{}, {forcing:?}", plain.name());
         assert!(duals.iter().flatten().map(|dual| dual.x).eq(shifted(0, 0.0).concat()), "other values: {case}");
-        for k in 0..2 {
+        for (k, parameter) in PARAMETERS.into_iter().enumerate() {
             // Small, so that no cell's wetting moves by a step; round-off then costs about 1e-6.
-            let shift = 1e-8 * PARAMETERS[k];
+            let shift = 1e-8 * parameter;
             let (above, below) = (shifted(k, shift), shifted(k, -shift));
             for (field, duals) in duals.iter().enumerate() {
                 let differences = above[field].iter().zip(&below[field]).map(|(a, b)| (a - b) / (2.0 * shift));

@@ -200,6 +200,7 @@ fn calls_out_of_order_are_refused() {
 #[test]
 fn bad_arguments_give_a_code_and_change_nothing() {
     let (mut model, mut values, two) = (pond(), [0.0; CELLS], In::of(&[0.0, 1.0]));
+    succeed! { model: sw_run_until(0.5); }
     let before = checkpoint(&mut model);
     macro_rules! refused {
         ($($function:ident($($argument:expr),*) => $status:ident, $words:literal;)*) => {$(
