@@ -182,6 +182,7 @@ pub(crate) enum Expect {
     Finite,
     NonNegative,
     Positive,
+    Fraction,
 }
 
 impl Expect {
@@ -194,6 +195,7 @@ impl Expect {
             Self::Finite => (true, "finite"),
             Self::NonNegative => (value >= 0.0, "finite and not negative"),
             Self::Positive => (value > 0.0, "finite and positive"),
+            Self::Fraction => ((0.0..=1.0).contains(&value), "from 0 to 1"),
         };
         if holds && value.is_finite() { Ok(value) } else { Err(Error::InvalidValue { what, value, place, expected }) }
     }

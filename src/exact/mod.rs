@@ -13,15 +13,19 @@
 //! # Ok::<(), shallow_water::Error>(())
 //! ```
 
+mod channel;
 mod dam_break;
 mod riemann;
+mod sampson;
 mod thacker;
 mod vortex;
 
 use std::ops::Range;
 
+pub use channel::{Bump, MacDonald};
 pub use dam_break::PartialDamBreak;
 pub use riemann::Riemann;
+pub use sampson::Sampson;
 pub use thacker::{Paraboloid, RadialBowl};
 pub use vortex::Vortex;
 

@@ -64,7 +64,8 @@ impl Boundary {
     }
 
     /// A total inflow in m³/s, shared along the stretch by conveyance. It enters dry or steep ground
-    /// at critical depth. A negative value draws water out, at most at the critical rate.
+    /// at critical depth. A negative value draws water out, at most at the critical rate; the budget
+    /// reports the shortfall.
     pub fn discharge(side: Side, discharge: impl Into<Series>) -> Self {
         Self::new(side, Condition::Discharge(discharge.into(), None))
     }
@@ -141,8 +142,15 @@ impl Condition {
             }
             Self::Rating(points) => {
                 check_increasing("the rating curve's level", points.iter().map(|point| point[0]))?;
-                Expect::NonNegative.check_at("the rating curve's discharge", points[0][1], Place::Index(0))?;
-                check_increasing("the rating curve's discharge", points.iter().map(|point| point[1]))
+                let (what, mut least) = ("the rating curve's discharge", 0.0);
+                for (index, &[_, value]) in points.iter().enumerate() {
+                    let place = Place::Index(index);
+                    if Expect::NonNegative.check_at(what, value, place)? < least {
+                        return Err(Error::InvalidValue { what, value, place, expected: "at least the one before" });
+                    }
+                    least = value;
+                }
+                Ok(())
             }
             _ => Ok(()),
         }

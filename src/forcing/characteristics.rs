@@ -32,10 +32,6 @@ impl<T: Real> Crossing<T> {
     pub(crate) fn flux(self) -> T {
         self.depth * self.velocity
     }
-
-    pub(crate) fn is_supercritical(self, gravity: T) -> bool {
-        self.depth > T::zero() && self.velocity > root(gravity * self.depth)
-    }
 }
 
 /// (q² / g)^⅓
@@ -49,6 +45,14 @@ impl<T: Real> Edge<T> {
         self.beds[0] + self.depths[0]
     }
 
+    /// How far the surface rises from the first cell's centre to the face. A film's surface is the
+    /// bed's, which says nothing of the water outside, so the rise is bounded by the depths.
+    pub(crate) fn rise(&self) -> T {
+        let [near, far] = [0, 1].map(|k| (self.depths[k] - self.depths[k + 1]) + (self.beds[k] - self.beds[k + 1]));
+        let shallowest = min(self.depths[0], min(self.depths[1], self.depths[2]));
+        T::of(0.5) * max(min(minmod(near, far), shallowest), -shallowest)
+    }
+
     /// The water in the first cell. A shallow neighbour's speed says little of a deep cell's.
     pub(crate) fn inside(&self) -> Crossing<T> {
         let [first, second, _] = self.depths;
@@ -60,6 +64,18 @@ impl<T: Real> Edge<T> {
         Crossing { depth: first, velocity }
     }
 
+    /// Whether the stream that enters the first cell is fast enough to sweep a jump to `depth` out of it.
+    fn sweeps(&self, depth: T, gravity: T) -> bool {
+        let (stream, jump) = (min(self.depths[0], self.depths[1]), max(self.depths[0], depth));
+        let speed = max(self.inner_velocity, T::zero());
+        speed * speed * stream > gravity * jump * mean(jump, stream)
+    }
+
+    /// Whether only a jump could carry word from outside into the first cell.
+    pub(crate) fn is_supercritical(&self, gravity: T) -> bool {
+        self.sweeps(T::zero(), gravity)
+    }
+
     /// An open face with `outside` beyond it. `lead` is the time from the state to the middle of the
     /// flux's interval, over the cell's width.
     pub(crate) fn open(&self, outside: Crossing<T>, lead: T, gravity: T) -> Crossing<T> {
@@ -68,7 +84,7 @@ impl<T: Real> Edge<T> {
         if outside.velocity < -outer_celerity {
             return outside;
         }
-        if inside.is_supercritical(gravity) {
+        if self.is_supercritical(gravity) {
             return self.level_of(outside.depth, gravity);
         }
         // Follow the outgoing wave back from the face. It is what depth and level have in common.
@@ -77,7 +93,14 @@ impl<T: Real> Edge<T> {
             minmod(change, change + (self.beds[k] - self.beds[k + 1]))
         });
         let reach = max(T::of(0.5) - lead * (celerity + inside.velocity), T::zero());
-        let depth = inside.depth + reach * minmod(minmod(near, far), inside.depth * near.signum());
+        // The parabola through the three cells, limited so that it feeds no ripple.
+        let slope = minmod(near + mean(T::one(), reach) * (near - far), two * minmod(near, far));
+        let mut depth = inside.depth + reach * max(min(slope, inside.depth), -inside.depth);
+        if outside.depth == T::zero() {
+            // Dry ground goes on rising as it does inside, so rain does not spill over the top of a slope.
+            let sill = T::of(0.5) * minmod(self.beds[0] - self.beds[1], self.beds[1] - self.beds[2]);
+            depth = max(depth - max(sill, T::zero()), T::zero());
+        }
         // u − 2c comes from outside; where that would be supercritical the face is critical.
         let velocity = outside.velocity + two * (root(gravity * depth) - outer_celerity);
         let sonic = (two * outer_celerity - outside.velocity) / T::of(3.0);
@@ -92,14 +115,14 @@ impl<T: Real> Edge<T> {
     pub(crate) fn level_of(&self, depth: T, gravity: T) -> Crossing<T> {
         let (inside, two) = (self.inside(), T::of(2.0));
         let (celerity, inner_celerity) = (root(gravity * depth), root(gravity * inside.depth));
-        if depth > inside.depth {
-            // A bore joins the two, and is swept out if it cannot run upstream.
+        if self.sweeps(depth, gravity) {
+            Crossing { velocity: self.inner_velocity, ..inside }
+        } else if depth > inside.depth {
+            // A bore joins the two.
             let jump = (depth - inside.depth)
                 * root(gravity * mean(depth, inside.depth) / max(depth * inside.depth, T::of(1e-30)));
             let crossing = Crossing { depth, velocity: max(inside.velocity - jump, -celerity) };
             if crossing.flux() > inside.flux() && inside.velocity > T::zero() { inside } else { crossing }
-        } else if inside.is_supercritical(gravity) {
-            inside
         } else {
             // A rarefaction keeps u + 2c, and cannot draw the face below critical.
             let sonic = (inside.velocity + two * inner_celerity) / T::of(3.0);
@@ -111,12 +134,22 @@ impl<T: Real> Edge<T> {
         }
     }
 
+    /// A face with a tailwater of the given depth, which may hold the flow back but supplies none.
+    pub(crate) fn against(&self, tailwater: T, gravity: T) -> Crossing<T> {
+        // Twice the head stops any flow.
+        let enough = T::of(2.0) * self.depths[0] + self.inner_velocity.powi(2) / gravity;
+        let crossing = self.level_of(min(tailwater, enough), gravity);
+        if crossing.velocity > T::zero() { crossing } else { Crossing::none() }
+    }
+
     /// A face that takes in `inflow` > 0 per unit length, perhaps as a jet of known depth.
     pub(crate) fn inflow(&self, inflow: T, jet: Option<T>, gravity: T) -> Crossing<T> {
         let subcritical = max(self.depths[0], critical_depth(inflow, gravity));
         let thrust = |depth: T| inflow * inflow / depth + T::of(0.5) * gravity * depth * depth;
         let jet = jet.filter(|&jet| {
-            jet > T::zero() && jet < critical_depth(inflow, gravity) && thrust(jet) >= thrust(subcritical)
+            jet > T::zero()
+                && jet < critical_depth(inflow, gravity)
+                && thrust(jet) >= thrust(max(subcritical, self.depths[1]))
         });
         Crossing::carrying(-inflow, jet.unwrap_or(subcritical))
     }

@@ -4,7 +4,7 @@ use super::{Coefficient, Map};
 use crate::{
     error::{Expect, Result},
     grid::MacGrid,
-    real::{Real, inverse_cube_root, max, root, select},
+    real::{Real, inverse_cube_root, max, min, root, select},
 };
 
 /// A law of bed friction and its roughness, uniform or as a field.
@@ -80,6 +80,20 @@ impl<T: Real> Drag<T> {
         let root = inverse_cube_root(max(depth, T::of(1e-10)));
         root * root * (root * select(manning, root, T::one()))
     }
+}
+
+/// The depth at which a single stage takes friction on a face: the `dual` one, except in a sheet that
+/// falls by more than a third of its depth from cell to cell. That is a kinematic wave, which is unstable
+/// unless its discharge follows the upwind depth. `depths` and `beds` are behind and ahead of the face.
+#[inline(always)]
+pub(crate) fn sheet_depth<T: Real>(dual: T, depths: [T; 2], beds: [T; 2], velocity: T) -> T {
+    let (forward, zero) = (velocity >= T::zero(), T::zero());
+    let (upwind, drop) = (select(forward, depths[0], depths[1]), select(forward, beds[0] - beds[1], beds[1] - beds[0]));
+    let deepening = max(dual - upwind, zero);
+    // Where the sheet deepens, its flux takes the centred depth, and the velocity has to make up for that.
+    let wanted = max(upwind - T::of(1.5) * deepening, T::of(0.35) * upwind);
+    let most = max(drop - T::of(2.0) * deepening - T::of(0.3) * upwind, zero);
+    dual + max(min(wanted - dual, most), -most)
 }
 
 /// Solves u′ (1 + `drag` |u′|) = `unbraked`, with `drag` = δt C_f / h. In the speed |u′| the share

@@ -16,6 +16,8 @@ pub(crate) struct Port<T> {
     /// The water beyond an open side.
     pub(crate) outside: Crossing<T>,
     pub(crate) crossing: Crossing<T>,
+    /// Whether its cell was dry when the step began.
+    pub(crate) began_dry: bool,
 }
 
 /// What a boundary's formulas need of the step.
@@ -23,6 +25,7 @@ pub(crate) struct Port<T> {
 pub(crate) struct Moment<T> {
     pub(crate) from: f64,
     pub(crate) to: f64,
+    pub(crate) is_first_stage: bool,
     /// See [`Edge::open`].
     pub(crate) lead: T,
     pub(crate) gravity: T,
@@ -52,29 +55,31 @@ impl Condition {
             }
             Self::Level(level) => {
                 let level = mean(level);
-                each(ports, |port| port.edge.level_of(under(level, port), gravity));
+                each(ports, |port| port.edge.level_of(under(level - port.edge.rise(), port), gravity));
             }
             Self::Discharge(discharge, jet) => match mean(discharge) {
                 inflow if inflow > T::zero() => feed(ports, inflow, jet.as_ref().map(mean), moment),
                 inflow => drain(ports, -inflow, moment),
             },
             Self::NormalDepth(slope) => each(ports, |port| normal_flow(&port.edge, T::of(*slope), moment)),
-            Self::Rating(points) => {
-                let bottom = lowest(ports).edge.beds[0];
-                drain(ports, on_curve(points, bottom, 0, mean_level(ports)), moment);
-                let arriving = sum(ports, |port| max(port.edge.inside().flux(), T::zero()));
-                let tailwater = on_curve(points, bottom, 1, arriving);
-                for port in ports.iter_mut().filter(|port| port.edge.inside().is_supercritical(gravity)) {
-                    port.crossing = port.edge.level_of(under(tailwater, port), gravity);
-                }
+            Self::Rating(points) => rate(ports, points, moment),
+        }
+        // A film below the dry depth is at rest everywhere, so it does not leave either. Nor does the
+        // first stage's rain on dry ground, which the soil has yet to be offered.
+        for port in ports {
+            let is_dry = port.edge.depths[0] <= moment.dry_depth;
+            port.began_dry = if moment.is_first_stage { is_dry } else { port.began_dry };
+            if port.crossing.velocity > T::zero() && (is_dry || port.began_dry) {
+                port.crossing = Crossing::none();
             }
         }
-        // A film below the dry depth is at rest everywhere, so it does not leave either.
-        for port in ports
-            .iter_mut()
-            .filter(|port| port.crossing.velocity > T::zero() && port.edge.depths[0] <= moment.dry_depth)
-        {
-            port.crossing = Crossing::none();
+    }
+
+    /// The outflow that is asked for, whether or not the water is there.
+    pub(crate) fn demand(&self, from: f64, to: f64) -> f64 {
+        match self {
+            Self::Discharge(discharge, _) => -discharge.mean(from, to),
+            _ => 0.0,
         }
     }
 
@@ -100,14 +105,15 @@ fn lowest<T: Real>(ports: &[Port<T>]) -> &Port<T> {
     ports.iter().fold(&ports[0], |lowest, port| if port.edge.beds[0] < lowest.edge.beds[0] { port } else { lowest })
 }
 
-/// The level weighted by depth, so that films on the banks do not count.
+/// The level along the stretch. Rain on high banks must not raise it, so faces count by the square of
+/// their depth, and as no further from the deepest face's level than that face is deep.
 fn mean_level<T: Real>(ports: &[Port<T>]) -> T {
-    let (area, bottom) = (sum(ports, |port| port.edge.depths[0]), lowest(ports).edge.beds[0]);
-    if area > T::zero() {
-        bottom + sum(ports, |port| port.edge.depths[0] * (port.edge.level() - bottom)) / area
-    } else {
-        bottom
-    }
+    let deeper = |a: Edge<T>, port: &Port<T>| if port.edge.depths[0] > a.depths[0] { port.edge } else { a };
+    let deepest = ports.iter().fold(lowest(ports).edge, deeper);
+    let (level, depth) = (deepest.level(), deepest.depths[0]);
+    let weight = |port: &Port<T>| port.edge.depths[0].powi(2);
+    let excess = sum(ports, |port| weight(port) * max(min(port.edge.level() - level, depth), -depth));
+    level + excess / max(sum(ports, weight), T::min_positive_value().sqrt())
 }
 
 /// The discharge per unit length of uniform flow at `depth`, for g S = 1 and a friction
@@ -160,21 +166,36 @@ fn drain<T: Real>(ports: &mut [Port<T>], outflow: T, moment: Moment<T>) {
 
 fn normal_flow<T: Real>(edge: &Edge<T>, slope: T, moment: Moment<T>) -> Crossing<T> {
     let (inside, gravity) = (edge.inside(), moment.gravity);
-    if !inside.is_supercritical(gravity) {
+    if !edge.is_supercritical(gravity) {
         return edge.outflow(root(gravity * slope) * conveyance(inside.depth, edge.drag, moment.manning), gravity);
     }
     // h^(10/3) for Manning's law and h³ for the others
     let power = max(inside.flux().powi(2) * edge.drag / (gravity * slope), T::of(1e-30));
-    edge.level_of(if moment.manning { power.powf(T::of(0.3)) } else { inverse_cube_root(power).recip() }, gravity)
+    edge.against(if moment.manning { power.powf(T::of(0.3)) } else { inverse_cube_root(power).recip() }, gravity)
 }
 
-/// The other coordinate of a rating curve where coordinate `known` (0 level, 1 discharge) is `value`.
-fn on_curve<T: Real>(points: &[[f64; 2]], bottom: T, known: usize, value: T) -> T {
-    let above = points.partition_point(|point| T::of(point[known]) <= value).min(points.len() - 1);
-    let (low, high) =
-        (above.checked_sub(1).map_or([bottom, T::zero()], |below| points[below].map(T::of)), points[above].map(T::of));
-    if value <= low[known] {
-        return low[1 - known];
+/// Lets out the discharge at which the curve meets the outgoing wave, along which Q + B c η is
+/// constant. The curve at the present level alone would chatter wherever it is steeper than B c.
+fn rate<T: Real>(ports: &mut [Port<T>], points: &[[f64; 2]], moment: Moment<T>) {
+    let (gravity, bottom) = (moment.gravity, lowest(ports).edge.beds[0]);
+    let arriving = sum(ports, |port| port.edge.inside().flux());
+    let admittance = sum(ports, |port| root(gravity * port.edge.depths[0]));
+    let area = max(sum(ports, |port| port.edge.depths[0]), T::min_positive_value().sqrt());
+    let level = mean_level(ports) + sum(ports, |port| port.edge.depths[0] * port.edge.rise()) / area;
+    let outflow = on_curve(points, bottom, |[stage, flow]| admittance * (stage - level) + (flow - arriving))[1];
+    drain(ports, outflow, moment);
+    let tailwater = on_curve(points, bottom, |[_, flow]| flow - arriving)[0];
+    for port in ports.iter_mut().filter(|port| port.edge.is_supercritical(gravity)) {
+        port.crossing = port.edge.against(max(tailwater - port.edge.beds[0], T::zero()), gravity);
     }
-    low[1 - known] + (high[1 - known] - low[1 - known]) * (value - low[known]) / (high[known] - low[known])
+}
+
+/// The (level, discharge) on a rating curve at which `excess`, a linear function that does not fall
+/// along the curve, is zero.
+fn on_curve<T: Real>(points: &[[f64; 2]], bottom: T, excess: impl Fn([T; 2]) -> T) -> [T; 2] {
+    let above = points.partition_point(|point| excess(point.map(T::of)) <= T::zero()).min(points.len() - 1);
+    let foot = [min(bottom, T::of(points[0][0])), T::zero()];
+    let (low, high) = (above.checked_sub(1).map_or(foot, |below| points[below].map(T::of)), points[above].map(T::of));
+    let share = max(-excess(low), T::zero()) / max(excess(high) - excess(low), T::min_positive_value().sqrt());
+    [0, 1].map(|k| low[k] + share * (high[k] - low[k]))
 }

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use super::{Axis, MacGrid, WALL};
 use crate::error::{Error, Expect, Place, Result};
 
+const SEPARATES_NOTHING: Error = Error::Conflict { reason: "the line passes between no two cell centres" };
+
 impl MacGrid {
     /// Puts a thin wall on face (i, j) normal to `axis`.
     ///
@@ -28,14 +30,21 @@ impl MacGrid {
     /// # Errors
     /// If a point is not finite, or the line separates no two cells.
     pub fn with_wall_along(mut self, points: &[[f64; 2]]) -> Result<Self> {
-        for (axis, [i, j], _) in self.faces_crossed(points)? {
+        let mut faces = self.faces_crossed(points)?;
+        faces.retain(|&(axis, face, _)| {
+            self.is_periodic(axis) || (1..self.spacing(axis).cells()).contains(&face[axis as usize])
+        });
+        if faces.is_empty() {
+            return Err(SEPARATES_NOTHING);
+        }
+        for (axis, [i, j], _) in faces {
             self = self.with_wall(axis, i, j)?;
         }
         Ok(self)
     }
 
     /// The faces whose two cells a polyline separates, each with +1 if its axis points to the
-    /// right of the line, else −1.
+    /// right of the line, else −1. Beyond each side lies the mirror image of the last cell.
     pub(crate) fn faces_crossed(&self, points: &[[f64; 2]]) -> Result<Vec<(Axis, [usize; 2], f64)>> {
         for (index, point) in points.iter().enumerate() {
             for &coordinate in point {
@@ -51,17 +60,19 @@ impl MacGrid {
             let [[a, a_across], [b, b_across]] =
                 [ends[0], ends[1]].map(|[x, y]| axis.orient(x + shift[0], y + shift[1]));
             let (along, across) = (self.spacing(axis), self.spacing(axis.other()));
+            let last = along.cells() - 1;
+            let reach = along.centre(0) - along.width(0)..along.centre(last) + along.width(last as isize);
             let sign = (b_across - a_across).signum() * [1.0, -1.0][axis as usize];
             for row in across.centres_within(a_across.min(b_across), a_across.max(b_across)) {
                 let crossing = a + (b - a) * (across.centre(row) - a_across) / (b_across - a_across);
-                let face = along.centres_within(f64::NEG_INFINITY, crossing).end;
-                if (1..along.cells()).contains(&face) {
+                if reach.contains(&crossing) {
+                    let face = along.centres_within(f64::NEG_INFINITY, crossing).end;
                     faces.push((axis, axis.orient(face, row), sign));
                 }
             }
         }
         if faces.is_empty() {
-            return Err(Error::Conflict { reason: "the line passes between no two cell centres" });
+            return Err(SEPARATES_NOTHING);
         }
         Ok(faces)
     }

@@ -11,6 +11,7 @@ use crate::{
 
 /// Records the discharge in m³/s through a line, as the scheme's own mass flux through the nearest
 /// faces. It is positive to the right of the line: eastward for one drawn from south to north.
+/// Along a side it gives the flow through the boundary in the last step.
 #[derive(Clone, Debug)]
 pub struct Section<T: Real = f64> {
     name: String,

@@ -36,12 +36,14 @@ impl<T: Real> Stepper<T> {
         } else {
             0.0
         };
+        self.set_speeds_aside();
         let mut rate = self.impose_boundaries(interval, 0);
         if max(rate, pumped) > tolerated {
             return max(rate, pumped);
         }
         self.sweeper.tiles.plan(self.skip_dry, self.rainfall(interval) > 0.0);
         self.sweep(interval, 0, probe);
+        self.put_speeds_back();
         if self.scheme.two_stages {
             let predicted = self.link.max(self.sweeper.tiles.new_rate());
             if predicted == f64::INFINITY {
@@ -139,7 +141,15 @@ impl<T: Real> Stepper<T> {
         // Two stages straddle the middle of the step; a single one has to aim at it.
         let (lead, share) = if scheme.two_stages { (T::zero(), 0.5) } else { (T::of(0.5) * step, 1.0) };
         let manning = forcing.drag.as_ref().is_some_and(|drag| drag.manning);
-        let moment = Moment { from: interval.from, to: interval.to, lead, gravity, dry_depth, manning };
+        let moment = Moment {
+            from: interval.from,
+            to: interval.to,
+            is_first_stage: stage == 0,
+            lead,
+            gravity,
+            dry_depth,
+            manning,
+        };
         let water = predicted.as_mut().filter(|_| stage == 1).unwrap_or(&mut state.water);
         let ground = Ground { terrain, bed: &state.bed, drag: forcing.drag.as_ref(), link: &**link };
         forcing.boundaries.impose(water, ground, moment, share * interval.length)
@@ -167,6 +177,7 @@ impl<T: Real> Stepper<T> {
             }),
             terms: &forcing.terms,
             drag: forcing.drag.as_ref(),
+            two_stages: scheme.two_stages,
             time: [interval.from, interval.to][stage],
         };
         let staged = probe.map(|probe| move |what, index, values: &[T]| probe(stage, what, index, values));

@@ -24,6 +24,8 @@ const EDGE_LEN: usize = 8;
 pub(crate) struct Boundaries<T> {
     pub(crate) stretches: Vec<Stretch<T>>,
     pub(crate) sides: [Option<SideFlow<T>>; 4],
+    /// A value for each of [`cells`](Self::cells), set aside during a sweep.
+    pub(super) aside: Vec<T>,
     gathered: Vec<T>,
     message: Vec<f64>,
 }
@@ -36,7 +38,7 @@ pub(crate) struct Stretch<T> {
     pub(crate) ports: Vec<Port<T>>,
     /// The ports' velocities before the step, to put back if it fails.
     saved: Vec<T>,
-    /// The inflow and outflow of the step being tried.
+    /// The inflow, outflow and shortfall of the step being tried.
     volumes: [f64; 3],
 }
 
@@ -78,7 +80,13 @@ fn place(grid: &MacGrid, side: Side, index: usize) -> Place {
 
 impl<T: Real> Boundaries<T> {
     pub(super) fn new() -> Self {
-        Self { stretches: Vec::new(), sides: [const { None }; 4], gathered: Vec::new(), message: Vec::new() }
+        Self {
+            stretches: Vec::new(),
+            sides: [const { None }; 4],
+            aside: Vec::new(),
+            gathered: Vec::new(),
+            message: Vec::new(),
+        }
     }
 
     /// Checks a boundary against the grid and the other boundaries, and sets it under `name`.
@@ -118,6 +126,7 @@ impl<T: Real> Boundaries<T> {
             edge,
             outside: none,
             crossing: none,
+            began_dry: true,
         };
         let ports: Vec<_> =
             faces.clone().zip(fluid).filter(|(_, area)| *area > 0.0).map(|(index, _)| port(index)).collect();
@@ -180,6 +189,13 @@ impl<T: Real> Boundaries<T> {
         self.stretches.iter().zip(velocities).for_each(|(stretch, velocities)| stretch.write(water, velocities));
     }
 
+    /// The cells along the boundaries that are held here.
+    pub(super) fn cells<'a>(&'a self, grid: &'a MacGrid) -> impl Iterator<Item = [usize; 2]> + 'a {
+        let along = |stretch: &'a Stretch<T>| stretch.ports.iter().map(|port| cell(grid, stretch.side, port.index, 0));
+        let cells = self.stretches.iter().flat_map(along).map(|cell| cell.map(|index| index as usize));
+        cells.filter(|cell| grid.rows().contains(&cell[1]))
+    }
+
     /// Starts a try at a step.
     pub(super) fn begin(&mut self, water: &Water<T>) {
         for stretch in &mut self.stretches {
@@ -231,19 +247,14 @@ impl<T: Real> Boundaries<T> {
                     water.velocity.planes_mut()[axis as usize]
                         .set(face(grid, side, port.index, 0), outward(side, velocity));
                 }
-                // Water enters along the normal, except through an open side, where it keeps its course.
-                let keeps_course = velocity > T::zero() || matches!(stretch.condition, Condition::Open(_));
-                let tangential = &mut *water.velocity.planes_mut()[axis.other() as usize];
-                for index in [port.index, port.index + 1] {
-                    let [ghost, inside] = [-1, 0].map(|inward| cell(grid, side, index, inward));
-                    if (grid.rows().start..grid.rows().end + usize::from(axis == Axis::X))
-                        .contains(&(inside[1] as usize))
-                    {
-                        tangential.set(ghost, if keeps_course { tangential.at(inside) } else { T::zero() });
-                    }
-                }
             }
-            (0..2).for_each(|k| stretch.volumes[k] += duration * volumes[k].value());
+            stretch.set_courses(water, grid);
+            let [inflow, outflow] = volumes.map(Total::value);
+            let demand = stretch.condition.demand(moment.from, moment.to);
+            // Sharing a demand among the faces leaves round-off, which is no shortfall.
+            let is_short = outflow < demand * (1.0 - T::epsilon().as_f64().sqrt());
+            let flows = [inflow, outflow, if is_short { demand - outflow } else { 0.0 }];
+            stretch.volumes.iter_mut().zip(flows).for_each(|(volume, flow)| *volume += duration * flow);
         }
         rate
     }
@@ -266,6 +277,25 @@ impl<T: Real> Stretch<T> {
     fn write(&self, water: &mut Water<T>, velocities: &[T]) {
         let plane = &mut *water.velocity.planes_mut()[self.side.axis() as usize];
         self.held(water.depth.grid()).zip(velocities).for_each(|(face, &velocity)| plane.set(face, velocity));
+    }
+
+    /// Sets the velocity along the side just beyond it. Water enters along the normal, except through
+    /// an open side, where it keeps its course.
+    fn set_courses(&self, water: &mut Water<T>, grid: &MacGrid) {
+        let (side, axis) = (self.side, self.side.axis());
+        let tangential = &mut *water.velocity.planes_mut()[axis.other() as usize];
+        let held = grid.rows().start..grid.rows().end + usize::from(axis == Axis::X);
+        let turns =
+            |port: &Port<T>| port.crossing.velocity < T::zero() && !matches!(self.condition, Condition::Open(_));
+        // Two ports share each value, and the one that takes water in decides.
+        for port in self.ports.iter().filter(|port| !turns(port)).chain(self.ports.iter().filter(|port| turns(port))) {
+            for index in [port.index, port.index + 1] {
+                let [ghost, inside] = [-1, 0].map(|inward| cell(grid, side, index, inward));
+                if held.contains(&(inside[1] as usize)) {
+                    tangential.set(ghost, if turns(port) { T::zero() } else { tangential.at(inside) });
+                }
+            }
+        }
     }
 
     fn capture_outside(

@@ -27,7 +27,7 @@ pub struct Account {
     pub inflow: f64,
     /// The volume that it took out.
     pub outflow: f64,
-    /// The volume that a sink, a pump or a term asked for and did not find.
+    /// The volume that a sink, a pump, a term or an imposed outflow asked for and did not find.
     pub shortfall: f64,
 }
 

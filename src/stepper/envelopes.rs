@@ -92,6 +92,24 @@ impl<T: Real> Stepper<T> {
         self.tracker.as_ref().map(|tracker| Envelopes { stepper: self, tracker })
     }
 
+    /// Takes in the speeds along the boundaries. The sweep would see them with the boundary velocities
+    /// of a step that may yet fail.
+    pub(super) fn set_speeds_aside(&mut self) {
+        let (Some(tracker), thresholds) = (&self.tracker, self.thresholds()) else { return };
+        let (boundaries, water) = (&mut self.forcing.boundaries, &self.state.water);
+        let mut speeds = std::mem::take(&mut boundaries.aside);
+        speeds.clear();
+        speeds.extend(boundaries.cells(&self.terrain.grid).map(|cell| tracker.peaks.at(cell, water, thresholds)[1]));
+        boundaries.aside = speeds;
+    }
+
+    pub(super) fn put_speeds_back(&mut self) {
+        let (Some(tracker), boundaries) = (&mut self.tracker, &self.forcing.boundaries) else { return };
+        for (cell, &speed) in boundaries.cells(&self.terrain.grid).zip(&boundaries.aside) {
+            tracker.peaks.0[1].plane.set(cell.map(|index| index as isize), speed);
+        }
+    }
+
     /// Takes in the current state before it is replaced by one on `new_bed`. A state that no step has
     /// reached or left is only set-up, and does not count.
     pub(super) fn settle_envelopes(&mut self, new_bed: &Field<T>) {

@@ -181,19 +181,19 @@ impl<T: Real> Stepper<T> {
     /// Sets the infiltration. The soil keeps what it has taken; `None` removes it and dries the soil.
     ///
     /// # Errors
-    /// If a parameter is negative, not finite or on another grid.
+    /// If a parameter is negative, not finite or on another grid, or the deficit exceeds 1.
     pub fn set_infiltration(&mut self, infiltration: impl Into<Option<Infiltration<T>>>) -> Result<()> {
         let Some(Infiltration { conductivity, suction, deficit }) = infiltration.into() else {
             self.forcing.soil = None;
             return Ok(());
         };
-        let prepare = |map: crate::forcing::Map<T>, what| {
-            agreed(&*self.link, map.prepare(self.grid(), what, Expect::NonNegative, |value| value))
+        let prepare = |map: crate::forcing::Map<T>, what, expect| {
+            agreed(&*self.link, map.prepare(self.grid(), what, expect, |value| value))
         };
         let parameters = [
-            prepare(conductivity, "the rate of infiltration")?,
-            prepare(suction, "the suction")?,
-            prepare(deficit, "the moisture deficit")?,
+            prepare(conductivity, "the rate of infiltration", Expect::NonNegative)?,
+            prepare(suction, "the suction", Expect::NonNegative)?,
+            prepare(deficit, "the moisture deficit", Expect::Fraction)?,
         ];
         let taken = match self.forcing.soil.take() {
             Some((_, soil)) => soil.taken,

@@ -8,7 +8,7 @@ use super::{
     loops::update,
 };
 use crate::{
-    forcing::{CellWater, Coefficient, Drag, FaceWater, Rotation, SourceTerm, brake, wind_acceleration},
+    forcing::{CellWater, Coefficient, Drag, FaceWater, Rotation, SourceTerm, brake, sheet_depth, wind_acceleration},
     grid::{Axis, FLUID, Side},
     operators::{AreaWeighted, Interpolation, site::Site},
     real::{Real, Total, add_unbiased, max, mean, select},
@@ -42,6 +42,7 @@ pub(crate) struct Forces<'a, T> {
     pub(crate) wind: Option<[T; 2]>,
     pub(crate) terms: &'a [Box<dyn Term<T>>],
     pub(crate) drag: Option<&'a Drag<T>>,
+    pub(crate) two_stages: bool,
     /// The time of the stage's input.
     pub(crate) time: f64,
 }
@@ -149,6 +150,7 @@ impl<T: Real> Forces<'_, T> {
     pub(super) fn brake<'a>(&'a self, frame: &Frame<'a, T>, new_depth: &Rows<'a, T>, rows: &mut [Row<T>; 2]) {
         let Some(Drag { coefficient, manning }) = self.drag else { return };
         let coefficient = &Rows::behind(coefficient.window(frame.i, frame.j - 1), coefficient.window(frame.i, frame.j));
+        let two_stages = self.two_stages;
         let (step, manning) =
             (frame.input.constants.step * T::of(if frame.input.start.is_some() { 0.5 } else { 1.0 }), *manning);
         each_face(
@@ -156,9 +158,11 @@ impl<T: Real> Forces<'_, T> {
             rows,
             #[inline(always)]
             move |site, axis, unbraked| {
+                let dual = dual_mean(site, new_depth, axis);
+                let sheet = sheet_depth(dual, site.pair(new_depth, axis), site.pair(&frame.bed, axis), unbraked);
                 let drag = step
                     * dual_mean(site, coefficient, axis)
-                    * Drag::per_depth(manning, dual_mean(site, new_depth, axis));
+                    * Drag::per_depth(manning, select(two_stages, dual, sheet));
                 let [behind, ahead] = transverse(frame, site, axis);
                 brake(unbraked, [site.read_face(&frame.water.velocity, axis, [0, 0]), mean(behind, ahead)], drag)
             },

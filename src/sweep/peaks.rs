@@ -54,16 +54,16 @@ impl<T: Real> Peaks<T> {
     /// One of the three peaks, with `water` taken in.
     pub(crate) fn including(&self, which: usize, water: &Water<T>, thresholds: Thresholds<T>) -> Field<T> {
         let mut field = self.0[which].clone();
-        field.update(|[i, j], _| {
-            let mut peaks = self.0.each_ref().map(|field| field.at([i, j]));
-            thresholds.raise(
-                water.depth.at([i, j]),
-                water.velocity.at_centre(i, j).unwrap_or([T::zero(); 2]),
-                peaks.each_mut(),
-            );
-            peaks[which]
-        });
+        field.update(|cell, _| self.at(cell, water, thresholds)[which]);
         field
+    }
+
+    /// The three peaks of one cell, with `water` taken in.
+    pub(crate) fn at(&self, [i, j]: [usize; 2], water: &Water<T>, thresholds: Thresholds<T>) -> [T; 3] {
+        let mut peaks = self.0.each_ref().map(|field| field.at([i, j]));
+        let velocity = water.velocity.at_centre(i, j).unwrap_or([T::zero(); 2]);
+        thresholds.raise(water.depth.at([i, j]), velocity, peaks.each_mut());
+        peaks
     }
 }
 

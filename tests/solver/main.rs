@@ -7,6 +7,7 @@ mod catalogue;
 mod checkpoint;
 mod derivatives;
 mod determinism;
+mod forcing;
 mod oracle;
 mod paper;
 mod robustness;
