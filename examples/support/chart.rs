@@ -26,12 +26,19 @@ pub struct Chart {
     title: String,
     axes: [String; 2],
     logarithmic: [bool; 2],
+    legend: SeriesLabelPosition,
     curves: Vec<Curve>,
 }
 
 impl Chart {
     pub fn new(title: &str, x_label: &str, y_label: &str) -> Self {
-        Self { title: title.into(), axes: [x_label.into(), y_label.into()], logarithmic: [false; 2], curves: vec![] }
+        Self {
+            title: title.into(),
+            axes: [x_label.into(), y_label.into()],
+            logarithmic: [false; 2],
+            legend: SeriesLabelPosition::UpperRight,
+            curves: vec![],
+        }
     }
 
     /// Makes the x axis logarithmic.
@@ -43,6 +50,12 @@ impl Chart {
     /// Makes the y axis logarithmic.
     pub fn log_y(mut self) -> Self {
         self.logarithmic[1] = true;
+        self
+    }
+
+    /// Puts the legend in the upper left corner, clear of curves that rise.
+    pub fn legend_left(mut self) -> Self {
+        self.legend = SeriesLabelPosition::UpperLeft;
         self
     }
 
@@ -121,7 +134,7 @@ impl Chart {
         }
         chart
             .configure_series_labels()
-            .position(SeriesLabelPosition::UpperRight)
+            .position(self.legend.clone())
             .label_font(font)
             .background_style(WHITE.mix(0.85))
             .border_style(BLACK.mix(0.3))
