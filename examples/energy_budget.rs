@@ -17,15 +17,16 @@ use shallow_water::{
 };
 use support::{Outcome, chart::Chart, ensure, picture::Picture};
 
-/// The balances are divided by the density, which is 1000 kg/m³.
-const MEGAJOULES: f64 = 1e-3;
+/// The balances are divided by it.
+const DENSITY: f64 = 1000.0;
+const MEGAJOULES: f64 = 1e-6 * DENSITY;
 
 /// Follows the potential energy that a dam break releases.
 #[derive(Parser)]
 #[command(name = "energy_budget")]
 struct Arguments {
     /// Cells along each side
-    #[arg(long, value_name = "N", default_value = "120")]
+    #[arg(long, value_name = "N", default_value = "80")]
     cells: NonZeroUsize,
     /// paper, first-order or second-order
     #[arg(long, default_value = "first-order")]
@@ -59,7 +60,7 @@ fn follow(arguments: Arguments) -> Outcome {
         for (lost, term) in lost.iter_mut().zip(&terms) {
             *lost += balance.length() * balance.entropy().total(term);
             if let Some(rate) = balance.entropy().term(term) {
-                lost_here = lost_here.zip_with(rate, |sum, rate| sum + balance.length() * rate * MEGAJOULES)?;
+                lost_here = lost_here.zip_with(rate, |sum, rate| sum + balance.length() * rate * DENSITY)?;
             }
         }
         history.push((Totals::of(&stepper), lost));
@@ -75,7 +76,7 @@ fn follow(arguments: Arguments) -> Outcome {
     curves.extend(terms.iter().enumerate().map(|(k, term)| (term.to_string(), curve(&|_, lost| lost[k]))));
 
     let title = format!("Energy of a dam break, {} scheme", stepper.scheme().name());
-    let mut chart = Chart::new(&title, "time (s)", "energy (MJ)");
+    let mut chart = Chart::new(&title, "time (s)", "energy (MJ)").legend_left();
     for (label, points) in curves {
         println!("{label:<26} {:>9.2} MJ", points[points.len() - 1].1);
         chart = chart.line(&label, points);
@@ -88,5 +89,9 @@ fn follow(arguments: Arguments) -> Outcome {
     ensure(unexplained.abs() < 1e-12, "the terms do not add up to the energy that was lost")?;
 
     chart.save(arguments.output.join("energy_budget.svg"))?;
-    Picture::new("energy lost (MJ/m2)").add("whole run", &lost_here).save(arguments.output.join("energy_budget.png"))
+    // The corners of the dam take a thousand times more than the rest.
+    let decades = lost_here.map(|lost| lost.max(100.0).log10());
+    Picture::new("log10 of the energy lost in J/m2, from 100 up")
+        .add("whole run", &decades)
+        .save(arguments.output.join("energy_budget.png"))
 }

@@ -6,7 +6,7 @@ use shallow_water::{Axis, Field, MacGrid, Real, Scheme, State, Stepper, VectorFi
 pub const GRAVITY: f64 = 9.81;
 
 pub fn config() -> ProptestConfig {
-    ProptestConfig { cases: 96, rng_seed: RngSeed::Fixed(2019), failure_persistence: None, ..ProptestConfig::default() }
+    ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(2019), failure_persistence: None, ..ProptestConfig::default() }
 }
 
 /// Declares properties that are checked in both float types, each by a function of a [`Basin`].

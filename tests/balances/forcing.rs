@@ -6,7 +6,7 @@ use proptest::{
 };
 use shallow_water::{
     AccountKind, Axis, Field, MacGrid, Real, Scheme, Side, State, Stepper, VectorField,
-    balance::{Balance, Check, Term},
+    balance::{Balance, Check, Term, Totals},
     forcing::{Boundary, CellWater, FaceWater, Friction, Infiltration, Rain, Region, Source, SourceTerm, Wind},
 };
 
@@ -63,9 +63,14 @@ fn the_balances_close_under_all_forcing_at_once<T: Real>(basin: &Basin) {
         let mut stepper = basin.stepper(scheme);
         force(basin, &mut stepper);
         for _ in 0..2 {
-            let before = stepper.budget();
+            let (before, energy) = (stepper.budget(), Totals::of(&stepper).kinetic + 1.0);
             let (balance, after) = (check_totals(basin, &mut stepper), stepper.budget());
             assert!(balance.audit().passes(), "{stepper:?}\n{}", balance.audit());
+            // A first stage's friction can act against a velocity that the second reverses.
+            if stepper.scheme().name() == "first-order" {
+                let friction = balance.kinetic().term(&Term::Friction).unwrap();
+                assert_close::<T>(friction.x().min().min(friction.y().min()).min(0.0), 0.0, energy / balance.length());
+            }
             for (old, new) in before.accounts.iter().zip(&after.accounts) {
                 let term = match new.kind {
                     AccountKind::Boundary => Term::Boundary(new.name.clone()),

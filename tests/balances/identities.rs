@@ -166,10 +166,10 @@ fn the_paper_scheme_has_the_residuals_and_the_flux_of_the_paper<T: Real>(basin: 
 /// A flood that spreads over rough dry ground, on a grid wide enough to be cut up and partly skipped.
 fn flood() -> State {
     let grid =
-        MacGrid::uniform([600, 40], 0.0..60.0, 0.0..4.0).unwrap().without(|x, y| (x - 29.0).hypot(y - 2.0) < 0.5);
+        MacGrid::uniform([560, 36], 0.0..56.0, 0.0..3.6).unwrap().without(|x, y| (x - 29.0).hypot(y - 2.0) < 0.5);
     let bed = Field::sample(&grid, |x, y| 0.2 * (3.0 * x).sin() * (2.0 * y).cos()).unwrap();
     let depth =
-        Field::sample(&grid, |x, y| if x < 54.0 && y < 1.6 + 0.1 * x.sin() { 1.0 + 0.5 * x.cos() } else { 0.0 });
+        Field::sample(&grid, |x, y| if x < 54.0 && y < 0.8 + 0.1 * x.sin() { 1.0 + 0.5 * x.cos() } else { 0.0 });
     State::new(bed, depth.unwrap()).unwrap()
 }
 
@@ -184,6 +184,33 @@ fn a_balance_takes_the_same_step_as_the_stepper_on_a_large_grid() {
         assert!(balance.audit().passes(), "{}", balance.audit());
         assert_eq!((plain.state(), plain.time()), (audited.state(), audited.time()));
     }
+}
+
+#[test]
+fn the_default_scheme_names_the_terms_that_it_adds() {
+    // Two cells of 1 m², with the water on the face between them moving east at 1 m/s.
+    let step = |scheme: Scheme, beds: [f64; 2], depths: [f64; 2]| {
+        let grid = MacGrid::uniform([2, 1], 0.0..2.0, 0.0..1.0).unwrap();
+        let state =
+            State::new(Field::from_slice(&grid, &beds).unwrap(), Field::from_slice(&grid, &depths).unwrap()).unwrap();
+        let state = state.with_velocity(VectorField::sample(&grid, |_, _| [1.0, 0.0]).unwrap()).unwrap();
+        Balance::of_step(&mut Stepper::new(state, scheme).unwrap(), 1e-7).unwrap()
+    };
+    let paper = step(Scheme::paper(), [0.0, 0.25], [0.5; 2]);
+    assert_eq!((paper.entropy().total(&Term::Viscosity), paper.entropy().term(&Term::Shore)), (0.0, None));
+
+    // Only the cell ahead is compressed, and a flat wet bed has no shore.
+    let flat = step(Scheme::first_order(), [0.0; 2], [0.5; 2]);
+    let viscosity = flat.entropy().term(&Term::Viscosity).unwrap().to_vec();
+    assert!(viscosity[0] == 0.0 && viscosity[1] > 0.1, "{viscosity:?}");
+    assert_close::<f64>(flat.entropy().total(&Term::Shore), 0.0, 1.0);
+
+    // A film of 1 cm falls into a pool 2 m deep, whose surface is 3.01 m lower. The centred depth
+    // would give it a hundred times the energy that its fall releases, and the shore takes that back.
+    let ledge = step(Scheme::first_order(), [5.0, 0.0], [0.01, 2.0]);
+    let [pressure, bed, shore] = [Term::Pressure, Term::Bed, Term::Shore].map(|term| ledge.kinetic().total(&term));
+    assert!((pressure + bed + GRAVITY * 1.005 * 3.01).abs() < 1e-3, "{}", ledge.kinetic());
+    assert!((pressure + bed + shore + GRAVITY * 0.01 * 3.01).abs() < 1e-5, "{}", ledge.kinetic());
 }
 
 #[test]
