@@ -18,12 +18,17 @@ use crate::{
 /// The least work that repays waking a thread.
 const CELLS_PER_THREAD: usize = 12_000;
 
+/// The rows of tiles in a slab. Sweeps take the slabs in turn upward and downward, so that each
+/// starts on what the last one left in the cache.
+const SLAB: usize = 8;
+
 /// The sweep's settings and working space.
 pub(crate) struct Sweeper<T> {
     pub(crate) tiles: Tiles,
     pub(crate) instructions: InstructionSet,
     pub(crate) most_threads: usize,
     scratch: Vec<Scratch<T>>,
+    downward: bool,
 }
 
 impl<T: Real> Sweeper<T> {
@@ -33,6 +38,7 @@ impl<T: Real> Sweeper<T> {
             instructions: InstructionSet::default(),
             most_threads: usize::MAX,
             scratch: Vec::new(),
+            downward: false,
         })
     }
 
@@ -89,7 +95,15 @@ impl<T: Real> Sweeper<T> {
         if self.scratch.len() < most {
             self.scratch.resize_with(most, Scratch::new);
         }
-        let band = Band { grid, rows: tile_rows, columns, tiles: &mut self.tiles.tiles[tile_range], target };
+        self.downward = !self.downward;
+        let band = Band {
+            downward: self.downward,
+            grid,
+            rows: tile_rows,
+            columns,
+            tiles: &mut self.tiles.tiles[tile_range],
+            target,
+        };
         band.share(&mut self.scratch[..threads], work);
     }
 }
@@ -112,6 +126,7 @@ struct Band<'a, T> {
     columns: usize,
     tiles: &'a mut [Tile],
     target: Target<'a, T>,
+    downward: bool,
 }
 
 impl<T: Real> Band<'_, T> {
@@ -131,47 +146,47 @@ impl<T: Real> Band<'_, T> {
             (self.rows.start + count, self.tiles.split_at_mut(count * self.columns));
         let ((low_target, high_target), (low_scratch, high_scratch)) =
             (self.target.split(count * TILE[1]), scratch.split_at_mut(threads / 2));
-        let low = Band {
-            rows: self.rows.start..middle,
-            tiles: low_tiles,
-            target: low_target,
-            grid: self.grid,
-            columns: self.columns,
-        };
-        let high = Band {
-            rows: middle..self.rows.end,
-            tiles: high_tiles,
-            target: high_target,
-            grid: self.grid,
-            columns: self.columns,
-        };
+        let low = Band { rows: self.rows.start..middle, tiles: low_tiles, target: low_target, ..self };
+        let high = Band { rows: middle..self.rows.end, tiles: high_tiles, target: high_target, ..self };
         join(|| low.share(low_scratch, work), || high.share(high_scratch, work));
     }
 
     fn run(mut self, scratch: &mut Scratch<T>, work: &Work<'_, T>) {
-        let (columns, mut row) = (self.columns, 0);
-        while row < self.rows.len() {
-            // Rows of tiles that are awake alike go together, which saves recomputing between them.
-            let pattern = |row: usize| self.tiles[row * columns..][..columns].iter().map(|tile| tile.awake);
-            let end =
-                (row + 1..self.rows.len()).find(|&next| !pattern(next).eq(pattern(row))).unwrap_or(self.rows.len());
-            let rows = cell_rows(self.grid, &(self.rows.start + row..self.rows.start + end));
-            let mut column = 0;
-            while column < columns {
-                let run = self.tiles[row * columns..][column..columns].iter().take_while(|tile| tile.awake).count();
-                let width = run.div_ceil(run.div_ceil(SPAN / TILE[0]).max(1));
-                if width > 0 {
-                    let cells = column * TILE[0]..((column + width) * TILE[0]).min(self.grid.shape()[0]);
-                    let tiles = &mut self.tiles[row * columns + column..];
-                    work(
-                        Span { columns: cells, rows: rows.clone(), tiles, tile_stride: columns },
-                        scratch,
-                        &mut self.target,
-                    );
-                }
-                column += width.max(1);
+        let slabs = self.rows.len().div_ceil(SLAB);
+        for slab in 0..slabs {
+            let slab = if self.downward { slabs - 1 - slab } else { slab };
+            let (mut row, last) = (slab * SLAB, self.rows.len().min((slab + 1) * SLAB));
+            while row < last {
+                // Rows of tiles that are awake alike go together, which saves recomputing between them.
+                let pattern =
+                    |row: usize| self.tiles[row * self.columns..][..self.columns].iter().map(|tile| tile.awake);
+                let end = (row + 1..last).find(|&next| !pattern(next).eq(pattern(row))).unwrap_or(last);
+                self.run_alike(row..end, scratch, work);
+                row = end;
             }
-            row = end;
+        }
+    }
+
+    fn run_alike(&mut self, tile_rows: Range<usize>, scratch: &mut Scratch<T>, work: &Work<'_, T>) {
+        let rows = cell_rows(self.grid, &(self.rows.start + tile_rows.start..self.rows.start + tile_rows.end));
+        let (first, mut column) = (tile_rows.start * self.columns, 0);
+        while column < self.columns {
+            // To compute a lone sleeping tile changes nothing, and costs less than to go round it.
+            let ahead = &self.tiles[first..][column..self.columns];
+            let is_awake = |index: usize| ahead.get(index).is_some_and(|tile| tile.awake);
+            let run = (0..).take_while(|&index| is_awake(index) || (index > 0 && is_awake(index + 1))).count();
+            let width = run.div_ceil(run.div_ceil(SPAN / TILE[0]).max(1));
+            if width > 0 {
+                let columns = column * TILE[0]..((column + width) * TILE[0]).min(self.grid.shape()[0]);
+                let span = Span {
+                    columns,
+                    rows: rows.clone(),
+                    tiles: &mut self.tiles[first + column..],
+                    tile_stride: self.columns,
+                };
+                work(span, scratch, &mut self.target);
+            }
+            column += width.max(1);
         }
     }
 }
@@ -195,7 +210,10 @@ pub(super) fn join(a: impl FnOnce() + Send, b: impl FnOnce() + Send) {
     #[cfg(feature = "parallel")]
     rayon::join(a, b);
     #[cfg(not(feature = "parallel"))]
-    (a(), b());
+    {
+        a();
+        b();
+    }
 }
 
 /// Runs `task` on a thread of the current pool, from which a step can fork without a hand-over.

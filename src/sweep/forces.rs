@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{
     Input,
     frame::{Frame, Path, Row, RowSite, Rows},
-    loops::update,
+    loops::{fill, update},
 };
 use crate::{
     forcing::{CellWater, Coefficient, Drag, FaceWater, Rotation, SourceTerm, brake, sheet_depth, wind_acceleration},
@@ -153,18 +153,34 @@ impl<T: Real> Forces<'_, T> {
         let two_stages = self.two_stages;
         let (step, manning) =
             (frame.input.constants.step * T::of(if frame.input.start.is_some() { 0.5 } else { 1.0 }), *manning);
-        each_face(
+        #[inline(always)]
+        fn braked<'a, T: Real>(
+            frame: &Frame<'a, T>,
+            site: RowSite<'_, 'a, T>,
+            axis: Axis,
+            [coefficient, depth]: [&Rows<'a, T>; 2],
+            (step, manning, two_stages): (T, bool, bool),
+            unbraked: T,
+        ) -> T {
+            let dual = dual_mean(site, depth, axis);
+            let sheet = sheet_depth(dual, site.pair(depth, axis), site.pair(&frame.bed, axis), unbraked);
+            let drag =
+                step * dual_mean(site, coefficient, axis) * Drag::per_depth(manning, select(two_stages, dual, sheet));
+            let [behind, ahead] = transverse(frame, site, axis);
+            brake(unbraked, [site.read_face(&frame.water.velocity, axis, [0, 0]), mean(behind, ahead)], drag)
+        }
+        // This is the longest pass, with time to fetch the peaks.
+        fill(
             frame,
             rows,
+            frame.later.peaks,
             #[inline(always)]
-            move |site, axis, unbraked| {
-                let dual = dual_mean(site, new_depth, axis);
-                let sheet = sheet_depth(dual, site.pair(new_depth, axis), site.pair(&frame.bed, axis), unbraked);
-                let drag = step
-                    * dual_mean(site, coefficient, axis)
-                    * Drag::per_depth(manning, select(two_stages, dual, sheet));
-                let [behind, ahead] = transverse(frame, site, axis);
-                brake(unbraked, [site.read_face(&frame.water.velocity, axis, [0, 0]), mean(behind, ahead)], drag)
+            move |path, index, [x, y]| {
+                let (cells, law) = ([coefficient, new_depth], (step, manning, two_stages));
+                [
+                    braked(frame, frame.site(path, index, -1), Axis::X, cells, law, x),
+                    braked(frame, frame.site(path, index, 0), Axis::Y, cells, law, y),
+                ]
             },
         );
     }

@@ -1,5 +1,7 @@
 //! The sweep's view of the rows about the one that it is computing.
 
+use std::ptr::null;
+
 use super::{InstructionSet, bands::Span, terrain::Terrain};
 use crate::{
     field::{LEAD, Plane, WINDOW},
@@ -83,6 +85,15 @@ pub(crate) struct Input<'a, T: Real> {
     pub(crate) instructions: InstructionSet,
 }
 
+/// The windows that the passes fetch ahead of their use.
+pub(super) struct Later<T> {
+    pub(super) bed: *const T,
+    pub(super) input: [*const T; 3],
+    pub(super) start: [*const T; 3],
+    pub(super) output: [*const T; 3],
+    pub(super) peaks: [*const T; 3],
+}
+
 /// The input about one row of one span of columns.
 pub(crate) struct Frame<'a, T: Real> {
     pub(super) input: Input<'a, T>,
@@ -97,8 +108,7 @@ pub(crate) struct Frame<'a, T: Real> {
     pub(super) water: WaterRows<'a, T>,
     pub(super) start: WaterRows<'a, T>,
     pub(super) bed: Rows<'a, T>,
-    /// Windows that the passes fetch ahead of their use.
-    pub(super) later: [*const T; 7],
+    pub(super) later: Later<T>,
     steps: [Rows<'a, i16>; 2],
     columns: [&'a Row<T>; 5],
     uniform: Metric<T>,
@@ -119,7 +129,13 @@ impl<'a, T: Real> Frame<'a, T> {
             water: WaterRows::of(input.water, i, j),
             start: WaterRows::of(input.start.unwrap_or(input.water), i, j),
             bed: Rows::of(input.bed, i, j),
-            later: [std::ptr::null(); 7],
+            later: Later {
+                bed: null(),
+                input: [null(); 3],
+                start: [null(); 3],
+                output: [null(); 3],
+                peaks: [null(); 3],
+            },
             steps: terrain.steps.each_ref().map(|plane| Rows::of(plane, i, j)),
             columns: terrain.column_metrics(i),
             uniform: Metric::new(terrain.grid.spacing(Axis::X), 0),
@@ -140,18 +156,13 @@ impl<'a, T: Real> Frame<'a, T> {
         self.row_metrics = [self.row_metrics[1], self.row_metrics[2], input.terrain.row_metric(j + 1)];
     }
 
-    /// Notes the rows that come next from memory: the input's, and those in `output`.
-    pub(super) fn look_ahead(&mut self, output: [*const T; 3]) {
+    /// Notes the rows that come next from memory: the input's, and those to be written.
+    pub(super) fn look_ahead(&mut self, output: [*const T; 3], peaks: [*const T; 3]) {
         let WaterRows { depth, velocity: [u, v] } = &self.water;
-        self.later = [
-            self.bed.0[4].as_ptr(),
-            depth.0[4].as_ptr(),
-            u.0[3].as_ptr(),
-            v.0[4].as_ptr(),
-            output[0],
-            output[1],
-            output[2],
-        ];
+        let [bed, depth, u, v] = [self.bed.0[4], depth.0[4], u.0[3], v.0[4]].map(|row| row.as_ptr());
+        let WaterRows { depth: start_depth, velocity: [start_u, start_v] } = &self.start;
+        let start = [start_depth.0[3], start_u.0[2], start_v.0[3]].map(|row| row.as_ptr());
+        self.later = Later { bed, input: [depth, u, v], start, output, peaks };
     }
 
     /// The row's blocks, in runs that can take one path.

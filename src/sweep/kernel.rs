@@ -43,26 +43,19 @@ impl<T: Real, C: Composed<T>> Kernel<T> for C {
         fill(
             frame,
             out,
-            [frame.later[0]],
+            [frame.later.bed],
             #[inline(always)]
-            move |path, index| [flux(self, frame, path, index, Axis::X), flux(self, frame, path, index, Axis::Y)],
+            move |path, index, _| [flux(self, frame, path, index, Axis::X), flux(self, frame, path, index, Axis::Y)],
         );
     }
 
     fn transport<'a>(&self, frame: &Frame<'a, T>, flux: &[Rows<'a, T>; 2], out: &mut [Row<T>; 5]) {
-        fill(
-            frame,
-            out,
-            [frame.later[1], frame.later[2], frame.later[3]],
-            #[inline(always)]
-            move |path, index| {
-                let (site, constants) = (frame.site(path, index, 0), frame.input.constants);
-                let flow = Flow { depth: &frame.water.depth, velocity: &frame.water.velocity, flux };
-                let x = self.momentum_flux(site, &flow, Axis::X, constants.gravity);
-                let y = self.momentum_flux(site, &flow, Axis::Y, constants.gravity);
-                [self.new_depth(site, &flow, constants.step), x[0], x[1], y[0], y[1]]
-            },
-        );
+        let ([depth, u, v], [start_depth, start_u, start_v]) = (frame.later.input, frame.later.start);
+        if const { crate::scheme::has_two_stages::<C::Family>() } {
+            transport(self, frame, flux, [depth, u, v, start_depth, start_u, start_v], out);
+        } else {
+            transport(self, frame, flux, [depth, u, v], out);
+        }
     }
 
     fn velocities<'a>(&self, frame: &Frame<'a, T>, transported: &Transported<'a, T>, out: &mut [Row<T>; 2]) {
@@ -83,9 +76,9 @@ fn velocities<'a, T: Real, const SECOND: bool>(
     fill(
         frame,
         out,
-        [frame.later[4], frame.later[5], frame.later[6]],
+        frame.later.output,
         #[inline(always)]
-        move |path, index| {
+        move |path, index, _| {
             let Transported { velocity, new_depth, momentum_flux } = transported;
             let start = (&frame.start.depth, &frame.start.velocity);
             let stage = Stage { bed: &frame.bed, depth: &frame.water.depth, velocity, new_depth, momentum_flux, start };
@@ -94,6 +87,28 @@ fn velocities<'a, T: Real, const SECOND: bool>(
                 scheme.new_velocity::<_, SECOND>(x, &stage, Axis::X, x.step_share(Axis::X), frame.input.constants),
                 scheme.new_velocity::<_, SECOND>(y, &stage, Axis::Y, y.step_share(Axis::Y), frame.input.constants),
             ]
+        },
+    );
+}
+
+fn transport<'a, T: Real, const M: usize>(
+    scheme: &impl Composed<T>,
+    frame: &Frame<'a, T>,
+    flux: &[Rows<'a, T>; 2],
+    later: [*const T; M],
+    out: &mut [Row<T>; 5],
+) {
+    fill(
+        frame,
+        out,
+        later,
+        #[inline(always)]
+        move |path, index, _| {
+            let (site, constants) = (frame.site(path, index, 0), frame.input.constants);
+            let flow = Flow { depth: &frame.water.depth, velocity: &frame.water.velocity, flux };
+            let x = scheme.momentum_flux(site, &flow, Axis::X, constants.gravity);
+            let y = scheme.momentum_flux(site, &flow, Axis::Y, constants.gravity);
+            [scheme.new_depth(site, &flow, constants.step), x[0], x[1], y[0], y[1]]
         },
     );
 }

@@ -28,17 +28,13 @@ pub(super) fn update<T: Real, const N: usize>(
         #[inline(always)]
         move |rows: &mut [Row<T>; N]| {
             for index in LANES..LANES + blocks.min(MOST_BLOCKS) * LANES {
-                let mut values = [T::zero(); N];
-                for k in 0..N {
-                    values[k] = rows[k][index];
-                }
-                store(rows, index, new(index, values));
+                replace(rows, index, &new);
             }
         },
     );
 }
 
-/// Sets the values at each of the frame's columns to `new(path, index)`, compiled once for each path.
+/// [`update`] with `new(path, index, values)`, which is compiled once for each path.
 ///
 /// Meanwhile it fetches the windows `later` from memory. A pass that first touched a row would else
 /// wait for it, while the passes that only compute left the memory idle.
@@ -47,7 +43,7 @@ pub(super) fn fill<T: Real, const N: usize, const M: usize>(
     frame: &Frame<'_, T>,
     rows: &mut [Row<T>; N],
     later: [*const T; M],
-    new: impl Fn(Path, usize) -> [T; N] + Copy,
+    new: impl Fn(Path, usize, [T; N]) -> [T; N] + Copy,
 ) {
     for (path, blocks) in frame.paths() {
         match path {
@@ -57,7 +53,7 @@ pub(super) fn fill<T: Real, const N: usize, const M: usize>(
                 blocks,
                 later,
                 #[inline(always)]
-                move |index| new(Path::General, index),
+                move |index, old| new(Path::General, index, old),
             ),
             Path::Uniform => run(
                 frame,
@@ -65,7 +61,7 @@ pub(super) fn fill<T: Real, const N: usize, const M: usize>(
                 blocks,
                 later,
                 #[inline(always)]
-                move |index| new(Path::Uniform, index),
+                move |index, old| new(Path::Uniform, index, old),
             ),
             Path::Plain => run(
                 frame,
@@ -73,7 +69,7 @@ pub(super) fn fill<T: Real, const N: usize, const M: usize>(
                 blocks,
                 later,
                 #[inline(always)]
-                move |index| new(Path::Plain, index),
+                move |index, old| new(Path::Plain, index, old),
             ),
         }
     }
@@ -85,7 +81,7 @@ fn run<T: Real, const N: usize, const M: usize>(
     rows: &mut [Row<T>; N],
     blocks: Range<usize>,
     later: [*const T; M],
-    new: impl Fn(usize) -> [T; N],
+    new: impl Fn(usize, [T; N]) -> [T; N],
 ) {
     frame.input.instructions.run(
         rows,
@@ -97,7 +93,7 @@ fn run<T: Real, const N: usize, const M: usize>(
                     prefetch(row.wrapping_add(start));
                 }
                 for lane in 0..LANES {
-                    store(rows, start + lane, new(start + lane));
+                    replace(rows, start + lane, &new);
                 }
             }
         },
@@ -105,7 +101,12 @@ fn run<T: Real, const N: usize, const M: usize>(
 }
 
 #[inline(always)]
-fn store<T: Real, const N: usize>(rows: &mut [Row<T>; N], index: usize, values: [T; N]) {
+fn replace<T: Real, const N: usize>(rows: &mut [Row<T>; N], index: usize, new: &impl Fn(usize, [T; N]) -> [T; N]) {
+    let mut values = [T::zero(); N];
+    for k in 0..N {
+        values[k] = rows[k][index];
+    }
+    let values = new(index, values);
     for k in 0..N {
         rows[k][index] = values[k];
     }

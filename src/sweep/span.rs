@@ -125,7 +125,8 @@ impl<T: Real> Job<'_, T> {
         let mut frame = Frame::new(self.input, &span, first - 2);
         for j in first - 2..=last {
             let offset = target.offset(frame.i, (j - 1).max(first)).wrapping_sub(LEAD);
-            frame.look_ahead(target.water.each_ref().map(|plane| plane.as_ptr().wrapping_add(offset)));
+            let windows = |planes: &[&mut [T]; 3]| planes.each_ref().map(|plane| plane.as_ptr().wrapping_add(offset));
+            frame.look_ahead(windows(&target.water), windows(target.peaks.as_ref().unwrap_or(&target.water)));
             self.kernel.mass_fluxes(&frame, fluxes.at_mut(j));
             self.forces.impose(&frame, [j, j + 1], |side| &side.flux, fluxes.at_mut(j));
             self.show_faces(&frame, [j, j + 1], Probed::MassFlux, fluxes.at(j));
