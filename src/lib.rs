@@ -1,4 +1,29 @@
-//! A staggered solver of the 2D shallow water equations.
+//! A fast, composable solver of the 2D shallow water equations, on the staggered (MAC) scheme of
+//! Herbin, Latché, Nasseri and Therme.
+//!
+//! ```
+//! use shallow_water::{Field, MacGrid, Scheme, State, Stepper};
+//!
+//! let grid = MacGrid::uniform([100, 20], 0.0..50.0, 0.0..10.0)?;
+//! let depth = Field::sample(&grid, |x, _| if x < 10.0 { 2.0 } else { 0.0 })?;
+//! let mut stepper = Stepper::new(State::on_flat_bed(depth)?, Scheme::default())?;
+//! stepper.run_until(3.0)?;
+//! assert!(stepper.reading(20.0, 5.0)?.depth > 0.2);
+//! # Ok::<(), shallow_water::Error>(())
+//! ```
+//!
+//! | To | See |
+//! | --- | --- |
+//! | Describe the ground and the water | [`MacGrid`], [`Field`], [`VectorField`], [`State`] |
+//! | Run | [`Stepper`], [`Scheme`], [`TimeStep`] |
+//! | Add boundaries, friction and sources | [`forcing`] |
+//! | Record results | [`observe`], [`Envelopes`], [`Budget`], [`Stepper::save_checkpoint`] |
+//! | Apply or replace an operator | [`operators`], [`Operators`], [`DualMesh`] |
+//! | Check a scheme | [`balance`], [`exact`] |
+//!
+//! Units are SI. The features `io`, `capi` and `mpi` add files, the C interface and runs over several
+//! processes, and `ndarray` and `approx` add views and comparisons of fields. The manual is the
+//! package's `docs` folder; start with `guide.md`.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
@@ -35,3 +60,8 @@ pub use scheme::{Family, FirstOrder, Operators, Paper, SecondOrder};
 pub use state::State;
 pub use stepper::{Account, AccountKind, Budget, Envelopes, Observer, Reading, Scheme, StepLimits, Stepper, TimeStep};
 pub use sweep::InstructionSet;
+
+/// The code in the README and the guide runs as tests.
+#[cfg(doctest)]
+#[doc = concat!(include_str!("../README.md"), include_str!("../docs/guide.md"))]
+struct Manual;
