@@ -195,6 +195,8 @@ fn a_mistake_is_reported_with_its_file_line_key_and_cause() {
         ("[initial]\ndepth = 'negative.tif'", 4, &["initial.depth", "negative.tif", "-1.0 at cell (1, 2)"]),
         ("[initial]\nlevel = 1\ndepth = 1", 5, &["contradicts initial.level"]),
         ("[numerics]\nscheme = 'third'", 4, &["\"second-order\""]),
+        ("[numerics]\ncourant = '0.5'", 4, &["without quotes"]),
+        ("[numerics]\nscheme = “paper”", 4, &["plain spaces, quotes"]),
         ("[numerics]\ncourant = 2", 4, &["at most 1"]),
         ("[rain]\nmm_per_hour = 'short.csv'", 4, &["0 s to 5 s", "0 s to 20 s", "beyond = \"hold\""]),
         ("[rain]\nmm_per_hour = 'unsorted.csv'", 4, &["unsorted.csv, line 4", "later than"]),
@@ -220,6 +222,8 @@ fn a_mistake_is_reported_with_its_file_line_key_and_cause() {
             Case::read(folder.write("case.toml", format!("{START}{text}"))).and_then(|case| case.stepper::<f64>());
         assert_refused(result, &[&[&*format!("case.toml, line {line}: ")], *parts].concat());
     }
+    let garbled = [START.as_bytes(), "section = [{ name = 'Brücke', points = [] }] # ".as_bytes(), b"\xe9"].concat();
+    assert_refused(stepper(garbled), &["line 3", "save it as UTF-8"]);
     assert_refused(stepper("time.end = 1"), &["case.toml", "`terrain`"]);
     assert_refused(stepper("terrain.bed = 'empty.tif'\ntime.end = 1"), &["line 1", "empty.tif", "no cell with data"]);
     folder.write("degrees.asc", "ncols 1 nrows 1 xllcorner 8 yllcorner 47 cellsize 0.0002\n5");

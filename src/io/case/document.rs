@@ -8,6 +8,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::error::Expect;
 use crate::io::error::{Error, ErrorKind, Result, excerpt};
+use crate::io::text::Text;
 
 /// Where in the case file something was set.
 #[derive(Clone, Debug)]
@@ -28,7 +29,7 @@ impl Origin {
 }
 
 pub(super) struct Document<'a> {
-    text: &'a str,
+    text: &'a Text,
     folder: &'a Path,
     root: DeTable<'a>,
     line_ends: Vec<usize>,
@@ -37,13 +38,20 @@ pub(super) struct Document<'a> {
 
 impl<'a> Document<'a> {
     /// Paths in `text` are relative to `folder`.
-    pub(super) fn parse(text: &'a str, folder: &'a Path) -> Result<Self> {
+    pub(super) fn parse(file: &'a Text, folder: &'a Path) -> Result<Self> {
+        let text = &file.content;
         let line_ends = text.match_indices('\n').map(|(offset, _)| offset).collect();
-        let mut document = Self { text, folder, root: DeTable::new(), line_ends, files: RefCell::default() };
+        let mut document = Self { text: file, folder, root: DeTable::new(), line_ends, files: RefCell::default() };
         let root = DeTable::parse(text).map_err(|error| {
             let line = document.line(error.span().map_or(0, |span| span.start));
             let written = text.lines().nth(line - 1).unwrap_or_default().trim();
-            let advice = if written.contains('\\') { "; write a path with / or in 'single quotes'" } else { "" };
+            let advice = if written.contains('\\') {
+                "; write a path with / or in 'single quotes'"
+            } else if written.contains(['\u{a0}', '“', '”', '‘', '’', '−']) {
+                "; use plain spaces, quotes and minus signs, not those of a word processor"
+            } else {
+                ""
+            };
             ErrorKind::Syntax { detail: format!("{}, in `{}`{advice}", error.message(), excerpt(written)) }
                 .on_line(line)
         })?;
@@ -162,7 +170,7 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn must_be(&self, expected: &str) -> Error {
-        let written = self.document.text.get(self.value.span()).unwrap_or_default();
+        let written = self.document.text.content.get(self.value.span()).unwrap_or_default();
         ErrorKind::value(&self.origin.key, written.replace('\n', " "), expected).on_line(self.origin.line)
     }
 
@@ -189,6 +197,7 @@ impl<'a> Value<'a> {
         let number = match self.kind() {
             DeValue::Integer(number) => i64::from_str_radix(number.as_str(), number.radix()).ok().map(|n| n as f64),
             DeValue::Float(number) => number.as_str().parse().ok(),
+            DeValue::String(_) => return Err(self.must_be("a number, without quotes")),
             _ => None,
         };
         number.and_then(|number| expect.check("", number).ok()).ok_or_else(|| {
@@ -229,7 +238,9 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn name(&self) -> Result<String> {
-        self.text().map(str::to_owned).ok_or_else(|| self.must_be("one line of text in quotes"))
+        let name = self.text().ok_or_else(|| self.must_be("one line of text in quotes"))?;
+        self.origin.check(self.document.text.check_legible(name))?;
+        Ok(name.to_owned())
     }
 
     pub(super) fn path(&self) -> Result<PathBuf> {

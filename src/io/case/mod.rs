@@ -94,7 +94,7 @@ impl Case {
         let path = path.as_ref();
         with_file(path, || {
             let text = Text::read(path)?;
-            let document = document::Document::parse(&text.content, path.parent().unwrap_or(Path::new("")))?;
+            let document = document::Document::parse(&text, path.parent().unwrap_or(Path::new("")))?;
             document.check_version(VERSION)?;
             let root = document.root(KEYS)?;
             let model = model::Model::read(&root)?;
