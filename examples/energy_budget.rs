@@ -58,9 +58,9 @@ fn follow(arguments: Arguments) -> Outcome {
         ensure(balance.audit().passes(), format!("at t = {} s:\n{}", stepper.time(), balance.audit()))?;
         worst_defect = worst_defect.max(balance.audit().worst().defect);
         for (lost, term) in lost.iter_mut().zip(&terms) {
-            *lost += balance.length() * balance.entropy().total(term);
+            *lost += balance.time_step() * balance.entropy().total(term);
             if let Some(rate) = balance.entropy().term(term) {
-                lost_here = lost_here.zip_with(rate, |sum, rate| sum + balance.length() * rate * DENSITY)?;
+                lost_here = lost_here.zip_with(rate, |sum, rate| sum + balance.time_step() * rate * DENSITY)?;
             }
         }
         history.push((Totals::of(&stepper), lost));

@@ -85,7 +85,7 @@ fn run(arguments: &Arguments) -> Outcome {
         river.run_until(river.time() + EXCHANGE_INTERVAL)?;
 
         let budget = river.budget();
-        let net = |name| budget.account(name).map_or(0.0, |account| account.inflow - account.outflow);
+        let net = |name| river.account(name).map_or(0.0, |account| account.net());
         basin.volume = -net("weir");
         most_stored = most_stored.max(basin.volume);
         worst = worst.max((budget.current + basin.volume - net("upstream") - net("downstream")).abs());

@@ -49,11 +49,12 @@ enum { SW_STEP_AUTOMATIC = 0, SW_STEP_AT_MOST = 1, SW_STEP_FIXED = 2 };
 enum { SW_FRICTION_NONE = 0, SW_FRICTION_MANNING = 1, SW_FRICTION_CHEZY = 2, SW_FRICTION_DARCY_WEISBACH = 3 };
 
 enum {
-    SW_BOUNDARY_WALL = 0,     /* No series. */
-    SW_BOUNDARY_OPEN = 1,     /* No series. Water and waves leave. */
-    SW_BOUNDARY_WAVE = 2,     /* Open, with the level of an incoming wave. */
-    SW_BOUNDARY_LEVEL = 3,    /* The level of the surface. */
-    SW_BOUNDARY_DISCHARGE = 4 /* The total inflow in m3/s; negative draws water out. */
+    SW_BOUNDARY_WALL = 0,      /* No series. */
+    SW_BOUNDARY_OPEN = 1,      /* No series. Water and waves leave. */
+    SW_BOUNDARY_WAVE = 2,      /* Open, with the level of an incoming wave. */
+    SW_BOUNDARY_LEVEL = 3,     /* The level of the surface. */
+    SW_BOUNDARY_DISCHARGE = 4, /* The total inflow in m3/s; negative draws water out. */
+    SW_BOUNDARY_OUTFALL = 5    /* No series. Water falls over the edge, and none comes in. */
 };
 
 /* Add one of the first two to at most one of the last two. With neither of those, a run that goes

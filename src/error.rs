@@ -43,7 +43,9 @@ fn at(place: &Place) -> String {
 
 /// Why a call was refused or a step failed. The call that returns it has changed nothing, except
 /// that a run keeps the steps that it had finished.
-#[derive(Debug, thiserror::Error)]
+///
+/// `Debug` shows the message too, since that is what `unwrap` and a failing `main` print.
+#[derive(thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's message shows what its fields mean")]
 pub enum Error {
@@ -56,6 +58,11 @@ pub enum Error {
     #[error("{what} has {found} values, but needs {expected}")]
     #[non_exhaustive]
     Length { what: &'static str, found: usize, expected: usize },
+
+    /// A list is too short.
+    #[error("{what} needs at least {least} {}, but has {found}", if *least == 1 { "entry" } else { "entries" })]
+    #[non_exhaustive]
+    TooFew { what: &'static str, found: usize, least: usize },
 
     /// Two things that must share a grid do not.
     #[error("{what} lies on another grid: {difference}")]
@@ -91,6 +98,17 @@ pub enum Error {
     #[error("a step of {step:?} s from t = {time} s would make the {what} {value:?} at {place}")]
     #[non_exhaustive]
     StepFailed { time: f64, step: f64, what: &'static str, value: f64, place: Place },
+
+    /// The flow is so fast that a run would never end. Most often the bed or the depth holds a value
+    /// that stands for missing data.
+    #[error("the water at {place}, {depth:?} m deep, limits the step from t = {time} s to {step:?} s")]
+    #[non_exhaustive]
+    Stalled { time: f64, step: f64, depth: f64, place: Place },
+
+    /// A run is to end before it starts.
+    #[error("the end time is {end:?}, but must be no earlier than the current time, {time:?}")]
+    #[non_exhaustive]
+    Past { end: f64, time: f64 },
 
     /// A time series does not cover the run.
     #[error(
@@ -170,6 +188,12 @@ impl CheckpointFault {
     }
 }
 
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
 impl Error {
     pub(crate) fn named(self, name: &str) -> Self {
         Self::Named { name: name.to_owned(), cause: Box::new(self) }
@@ -216,6 +240,10 @@ pub(crate) fn check_increasing(what: &'static str, values: impl IntoIterator<Ite
 
 pub(crate) fn check_length(what: &'static str, found: usize, expected: usize) -> Result<()> {
     if found == expected { Ok(()) } else { Err(Error::Length { what, found, expected }) }
+}
+
+pub(crate) fn check_enough(what: &'static str, found: usize, least: usize) -> Result<()> {
+    if found >= least { Ok(()) } else { Err(Error::TooFew { what, found, least }) }
 }
 
 /// A vector of `len` copies of `value`, or the error for a grid of `shape` if memory runs out.

@@ -55,13 +55,18 @@ mod sweep;
 pub use error::{CheckpointFault, Error, Place, Result};
 pub use field::{Cell, Face, Field, Location, VectorField, XFace, YFace};
 pub use grid::{Axis, DualFace, DualMesh, MacGrid, Side};
+/// The crate whose `Float` is the bound of [`Real`].
+pub use num_traits;
 pub use real::Real;
-pub use scheme::{Family, FirstOrder, Operators, Paper, SecondOrder};
+pub use scheme::{Operators, family};
 pub use state::State;
 pub use stepper::{Account, AccountKind, Budget, Envelopes, Observer, Reading, Scheme, StepLimits, Stepper, TimeStep};
 pub use sweep::InstructionSet;
 
-/// The code in the README and the guide runs as tests.
+/// The code in the manual runs as tests.
 #[cfg(doctest)]
-#[doc = concat!(include_str!("../README.md"), include_str!("../docs/guide.md"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/guide.md")]
+#[doc = include_str!("../docs/forcing.md")]
+#[doc = include_str!("../docs/balances.md")]
 struct Manual;

@@ -87,7 +87,7 @@ pub(crate) fn agreed<V>(link: &dyn Link, result: Result<V>) -> Result<V> {
 /// The first row of each part, and then the number of rows.
 pub(crate) fn row_starts(link: &dyn Link, grid: &MacGrid) -> Vec<usize> {
     let mut starts = vec![0.0; link.parts()];
-    starts[link.part()] = grid.rows().start as f64;
+    starts[link.part()] = grid.local_rows().start as f64;
     link.sum(&mut starts);
     starts.into_iter().map(|start| start as usize).chain([grid.shape()[1]]).collect()
 }

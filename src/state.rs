@@ -43,7 +43,7 @@ impl<T: Real> Water<T> {
 
     /// Stops the flow through walls and sides, and makes the two ends of a periodic axis agree.
     pub(crate) fn close_walls(&mut self) {
-        let (grid, rows) = (self.depth.grid().clone(), self.depth.grid().rows());
+        let (grid, rows) = (self.depth.grid().clone(), self.depth.grid().local_rows());
         for (axis, plane) in Axis::BOTH.into_iter().zip(self.velocity.planes_mut()) {
             let [di, dj] = axis.orient(1, 0);
             for j in rows.start..rows.end + dj {
@@ -123,7 +123,7 @@ impl<T: Real> State<T> {
         &self.bed
     }
 
-    /// The depth, h.
+    /// The depth h: a cell's volume of water over its area.
     pub fn depth(&self) -> &Field<T> {
         &self.water.depth
     }
@@ -133,7 +133,7 @@ impl<T: Real> State<T> {
         &self.water.velocity
     }
 
-    /// The level of the surface, h + z; that of the bed where dry.
+    /// The level of the surface; that of the bed where dry.
     pub fn level(&self) -> Field<T> {
         let mut level = self.bed.clone();
         level.update(|cell, bed| bed + self.depth().at(cell));

@@ -31,7 +31,7 @@ fn allocations() -> usize {
     stepper.set_boundary("river", Boundary::discharge(Side::West, 100.0)).unwrap();
     stepper.set_boundary("sea", Boundary::open(Side::East)).unwrap();
     stepper.set_source("pump", Source::pump(Region::point(20.0, 20.0), Region::circle(150.0, 20.0, 5.0), 3.0)).unwrap();
-    stepper.set_term("evaporation", Evaporation);
+    stepper.set_term("evaporation", Evaporation).unwrap();
     stepper.track_envelopes(1e-3, 1e-2).unwrap();
     // The first steps size the working space, and start the pool's threads.
     stepper.run_until(0.5).unwrap();

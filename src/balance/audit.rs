@@ -15,7 +15,7 @@ const TOLERATED_EPSILONS: f64 = 16.0;
 /// Water that starts at rest has no flux to check in its first step.
 const AUDITED_STEPS: usize = 4;
 
-/// A statement about a step. The first five are identities, and the rest inequalities.
+/// A statement about a step. It is an [identity](Self::is_identity) or an inequality.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Check {
@@ -29,6 +29,8 @@ pub enum Check {
     Potential,
     /// [`Balance::entropy`] closes.
     Entropy,
+    /// The convection and the flux depth give back a uniform velocity and depth.
+    Consistency,
     /// R_σ ≥ 0 on the faces where the paper's second CFL condition holds. It needs upwind convection
     /// and a single stage.
     KineticSign,
@@ -38,12 +40,20 @@ pub enum Check {
     /// On each face of the old state, pressure and slope do no more work than the mass flux releases
     /// as potential energy. The paper's scheme has this only on a flat bed.
     Work,
+    /// The convected velocity lies on the upwind side of the mean of its neighbours, so that convection
+    /// takes energy out. A steep limiter gives this up in places.
+    ConvectionSign,
+    /// The viscous pressure opposes the velocity difference across each cell.
+    ViscositySign,
 }
 
 impl Check {
     /// Whether it is an identity, which every built-in scheme satisfies on every state.
     pub fn is_identity(self) -> bool {
-        matches!(self, Self::Mass | Self::DualMass | Self::Kinetic | Self::Potential | Self::Entropy)
+        matches!(
+            self,
+            Self::Mass | Self::DualMass | Self::Kinetic | Self::Potential | Self::Entropy | Self::Consistency
+        )
     }
 }
 
@@ -55,9 +65,12 @@ impl fmt::Display for Check {
             Self::Kinetic => "kinetic energy balance",
             Self::Potential => "potential energy balance",
             Self::Entropy => "entropy balance",
+            Self::Consistency => "consistency",
             Self::KineticSign => "kinetic residual ≥ 0",
             Self::PotentialBound => "potential residual ≥ bound",
             Self::Work => "work ≤ energy released",
+            Self::ConvectionSign => "convection dissipates",
+            Self::ViscositySign => "viscosity dissipates",
         })
     }
 }
@@ -112,12 +125,13 @@ impl fmt::Display for Finding {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Audit {
     /// In the order of [`Check`]'s variants.
-    pub(super) findings: [Finding; 8],
+    pub(super) findings: [Finding; 11],
 }
 
 impl Audit {
     /// Whether every identity holds. The inequalities do not count, since a scheme may give them up
-    /// for accuracy.
+    /// for accuracy. So a scheme that passes may yet be unstable, as downwind convection is: read the
+    /// [`findings`](Self::findings) too.
     pub fn passes(&self) -> bool {
         self.worst().holds()
     }

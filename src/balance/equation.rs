@@ -40,7 +40,7 @@ pub enum Term {
     /// The source, sink or pump of this name.
     Source(String),
     /// The [`SourceTerm`](crate::forcing::SourceTerm) of this name.
-    User(String),
+    SourceTerm(String),
 }
 
 impl Term {
@@ -69,7 +69,7 @@ impl fmt::Display for Term {
             Self::Rain => f.pad("rain"),
             Self::Infiltration => f.pad("infiltration"),
             Self::Source(name) => f.pad(&format!("source \"{name}\"")),
-            Self::User(name) => f.pad(&format!("term \"{name}\"")),
+            Self::SourceTerm(name) => f.pad(&format!("term \"{name}\"")),
         }
     }
 }

@@ -10,7 +10,7 @@ use super::{
     mesh::{Cell, Cells, Face, Faces, Kind, faces_of},
     record::{Gain, Outlet, Record, Stage, corner_shares},
 };
-use crate::error::Result;
+use crate::{error::Result, grid::Axis};
 
 /// Terms that sum to zero. A name may occur more than once.
 pub(super) type Terms<Table> = Vec<(Term, Table)>;
@@ -141,6 +141,19 @@ impl Record {
         let [old, new] = self.velocities(face);
         let jump = less(outlet.velocity, old);
         outlet.outflow * (less(new, old) * jump - jump.half_square())
+    }
+
+    /// Σ q_ε (u_ε − ū) (u_behind − u_ahead) over the dual faces, with ū the mean of the two.
+    pub(super) fn convective_loss(&self, face: Face) -> Amount {
+        self.around(face, |outlet| outlet.loss)
+    }
+
+    /// −Π Δu, summed over the axes.
+    pub(super) fn viscous_loss(&self, ahead: Cell) -> Amount {
+        let along = |stage: &Stage, face: Face| {
+            less(stage.velocity[face], stage.velocity[face.moved(1, 0)]) * stage.viscous[face]
+        };
+        self.mean(|stage| Axis::BOTH.into_iter().map(|axis| along(stage, Face { axis, ahead })).sum())
     }
 
     /// Whether the paper's second CFL condition, δt Σ F⁻ ≤ |D| h′_D, holds on a face.

@@ -42,7 +42,7 @@ use crate::{
 /// let mut lost_to_friction = 0.0;
 /// while let Some(balance) = Balance::of_step_toward(&mut stepper, 0.5)? {
 ///     assert!(balance.audit().passes(), "{}", balance.audit());
-///     lost_to_friction += balance.length() * balance.entropy().total(&Term::Friction);
+///     lost_to_friction += balance.time_step() * balance.entropy().total(&Term::Friction);
 /// }
 /// assert!(lost_to_friction > 0.0);
 /// # Ok::<(), shallow_water::Error>(())
@@ -89,7 +89,7 @@ impl Balance {
     }
 
     /// The length δt of the step, as rounded to the stepper's float type.
-    pub fn length(&self) -> f64 {
+    pub fn time_step(&self) -> f64 {
         self.length
     }
 

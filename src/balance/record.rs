@@ -36,6 +36,8 @@ pub(super) struct Record {
     pub(super) boundaries: Vec<(Kind, Term)>,
     /// In the old state: the potential energy that the mass flux releases, less the force's work.
     pub(super) unspent: Faces<Amount>,
+    /// How far the face values of uniform fields are from them.
+    pub(super) inconsistency: Faces<Amount>,
 }
 
 pub(super) struct Water {
@@ -74,6 +76,8 @@ pub(super) struct Crossing {
     /// The mass flux per unit length.
     pub(super) flux: Amount,
     pub(super) velocity: f64,
+    /// The energy that it takes out, beyond what a centred velocity would.
+    pub(super) loss: Amount,
 }
 
 /// One face ε of a dual cell.
@@ -83,6 +87,8 @@ pub(super) struct Outlet {
     pub(super) outflow: Amount,
     /// u_ε
     pub(super) velocity: f64,
+    /// See [`Crossing::loss`].
+    pub(super) loss: Amount,
     /// The shares of it that the cells behind and ahead of σ answer for.
     pub(super) shares: [f64; 2],
 }
@@ -92,6 +98,7 @@ impl Stage {
         let outlet = |crossing: Crossing, length, shares| Outlet {
             outflow: crossing.flux * length,
             velocity: crossing.velocity,
+            loss: crossing.loss,
             shares,
         };
         let (length, distance, above) = (mesh.length(face), mesh.distance(face), face.moved(0, 1));
@@ -147,6 +154,7 @@ impl Record {
             gains,
             boundaries: accounts.into_iter().map(|account| (Kind::Boundary(account), reader.term(account))).collect(),
             unspent: mesh.interior(|face| reader.unspent(face))?,
+            inconsistency: mesh.interior(|face| reader.inconsistency(face))?,
             mesh,
         })
     }
@@ -195,7 +203,7 @@ impl<T: Real> Reader<'_, T> {
         let entry = &self.stepper.ledger.entries[account];
         match entry.kind {
             AccountKind::Boundary => Term::Boundary(entry.name.clone()),
-            AccountKind::Term => Term::User(entry.name.clone()),
+            AccountKind::SourceTerm => Term::SourceTerm(entry.name.clone()),
             AccountKind::Rain => Term::Rain,
             AccountKind::Infiltration => Term::Infiltration,
             AccountKind::Source | AccountKind::Edit => Term::Source(entry.name.clone()),
@@ -241,10 +249,10 @@ impl<T: Real> Reader<'_, T> {
         let site = |at: Face| HaloSite(self.site(at), at.ahead);
         let crossing = |(face, velocities): (DualFaceStencil<T>, Line<T>)| {
             let (flux, [a, b]) = (parts.convection().mass_flux(face), face.fluxes.map(T::as_f64));
-            Crossing {
-                flux: exact(flux.as_f64()).at_least(0.5 * (a.abs() + b.abs())),
-                velocity: parts.convection().velocity(velocities, flux).as_f64(),
-            }
+            let velocity = parts.convection().velocity(velocities, flux).as_f64();
+            let [behind, ahead] = [velocities.behind, velocities.ahead].map(T::as_f64);
+            let flux = exact(flux.as_f64()).at_least(0.5 * (a.abs() + b.abs()));
+            Crossing { flux, velocity, loss: flux * less(velocity, 0.5 * (behind + ahead)) * less(behind, ahead) }
         };
         let viscous = |at: Face| site(at).viscous(&flow, at.axis, self.trace.constants.gravity);
         let mut stage = Stage {
@@ -338,6 +346,19 @@ impl<T: Real> Reader<'_, T> {
                 .map(|values| exact(parts.gradient().gradient(values).as_f64()));
         let weight = self.trace.constants.gravity.as_f64() * parts.bed_depth().interpolate(depth).as_f64();
         exact(self.force(depth, face, direction)) - (slopes[0] + slopes[1]) * weight
+    }
+
+    /// Gives the convection the face's velocity, and the flux depth the depth ahead, on all sides.
+    fn inconsistency(&self, face: Face) -> Amount {
+        let (parts, StageTrace { input, flux, .. }) = (&self.stepper.scheme().parts, &self.trace.stages[0]);
+        let (velocity, depth) = (read(&input.velocity, face), input.depth.extended(face.ahead));
+        let stencil = FaceStencil { values: Line::new([depth; 4]), ..self.stencil(&input.depth, face, velocity) };
+        let misses = [
+            (velocity, parts.convection().velocity(Line::new([velocity; 4]), read(flux, face))),
+            (depth, parts.face_depth(stencil, [T::zero(); 2], T::zero())),
+        ];
+        let misses = misses.map(|(given, found)| less(found.as_f64(), given.as_f64()));
+        misses.into_iter().map(|miss| Amount { value: miss.value.abs(), ..miss }).sum()
     }
 
     /// u f − g q ∇(h + z)

@@ -110,6 +110,7 @@ pub(super) fn balance(record: &Record, epsilon: f64, least_normal: f64) -> Resul
         judge.check(Check::Kinetic, &faces, |face| sum(&kinetic, face, every)),
         judge.check(Check::Potential, &cells, |cell| sum(&potential, cell, every)),
         judge.check(Check::Entropy, &cells, |cell| sum(&entropy, cell, every)),
+        judge.check(Check::Consistency, &faces, |face| record.inconsistency[face]),
         judge.check(Check::KineticSign, &faces, |face| {
             if record.meets_kinetic_limit(face) { sum(&kinetic, face, Term::is_residual) } else { Amount::default() }
         }),
@@ -117,6 +118,8 @@ pub(super) fn balance(record: &Record, epsilon: f64, least_normal: f64) -> Resul
             record.potential_residual(cell) - record.potential_bound(cell)
         }),
         judge.check(Check::Work, &faces, |face| record.unspent[face]),
+        judge.check(Check::ConvectionSign, &faces, |face| record.convective_loss(face)),
+        judge.check(Check::ViscositySign, &cells, |cell| record.viscous_loss(cell)),
     ];
     Ok(Balance {
         length: record.length,

@@ -3,7 +3,7 @@
 use crate::{
     error::Result,
     grid::Axis,
-    observe::Schedule,
+    observe::Log,
     real::Real,
     stepper::{Observer, Stepper},
 };
@@ -11,13 +11,13 @@ use crate::{
 /// What a state holds in all, divided by the water's density.
 ///
 /// Momentum and kinetic energy are summed over the dual cells of the interior faces. The velocity on
-/// a boundary is imposed, and does not count.
+/// a boundary is imposed, and does not count. The dual depth is the paper's, whatever the scheme's.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Totals {
     /// The time of the state.
     pub time: f64,
-    /// Σ |K| h, the volume.
+    /// Σ |K| h: the mass over the density, which is the volume.
     pub mass: f64,
     /// Σ |D| h_D u, along x and along y.
     pub momentum: [f64; 2],
@@ -72,10 +72,7 @@ impl Totals {
 /// # Ok::<(), shallow_water::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct History {
-    schedule: Schedule,
-    totals: Vec<Totals>,
-}
+pub struct History(Log<Totals>);
 
 impl History {
     /// An empty history that records every step.
@@ -88,24 +85,21 @@ impl History {
     /// # Errors
     /// If the interval is not positive.
     pub fn every(self, interval: f64) -> Result<Self> {
-        Ok(Self { schedule: Schedule::every(interval)?, ..self })
+        self.0.every(interval).map(Self)
     }
 
     /// The records, earliest first.
     pub fn totals(&self) -> &[Totals] {
-        &self.totals
+        &self.0.values
     }
 }
 
 impl<T: Real> Observer<T> for History {
     fn observe(&mut self, stepper: &Stepper<T>) -> Result<()> {
-        if self.schedule.is_due(stepper.time()) {
-            self.totals.push(Totals::of(stepper));
-        }
-        Ok(())
+        self.0.record(stepper.time(), || Ok(Totals::of(stepper)))
     }
 
     fn next_time(&self, now: f64) -> Option<f64> {
-        self.schedule.next_time(now)
+        self.0.schedule.next_time(now)
     }
 }

@@ -82,7 +82,7 @@ pub(super) extern "C" fn sw_set_boundary(
     set_boundary(model, name, (side, from, to), |side| {
         let series = || series(times, values, count, flags);
         Ok(match BoundaryCode::of(kind)? {
-            BoundaryCode::Wall | BoundaryCode::Open if count > 0 => {
+            BoundaryCode::Wall | BoundaryCode::Open | BoundaryCode::Outfall if count > 0 => {
                 return Err(Fault::new(
                     Status::Length,
                     format!("this kind of boundary takes no values, but got {count}"),
@@ -90,6 +90,7 @@ pub(super) extern "C" fn sw_set_boundary(
             }
             BoundaryCode::Wall => Boundary::wall(side),
             BoundaryCode::Open => Boundary::open(side),
+            BoundaryCode::Outfall => Boundary::outfall(side),
             BoundaryCode::Wave => Boundary::wave(side, series()?),
             BoundaryCode::Level => Boundary::level(side, series()?),
             BoundaryCode::Discharge => Boundary::discharge(side, series()?),

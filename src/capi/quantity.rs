@@ -148,7 +148,7 @@ fn set_supply<T: Real>(stepper: &mut Stepper<T>, supply: usize, given: &Field) -
     given.check(what, expect)?;
     let rates = Field::from_fn(grid, |i, j| T::of(given.at([i, j]) / if is_rain { 1.0 } else { grid.area(i, j) }))?;
     rates.check(what, expect)?;
-    stepper.set_term(SUPPLIES[supply], Supply(rates));
+    stepper.set_term(SUPPLIES[supply], Supply(rates))?;
     // A term costs a pass over the grid in every step.
     if given.max_norm() == 0.0 { stepper.remove(SUPPLIES[supply]) } else { Ok(()) }
 }

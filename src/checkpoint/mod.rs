@@ -38,7 +38,7 @@ const END: Tag = *b"DONE";
 /// The stored code of each kind of account is its index here, so new kinds go at the end.
 const ACCOUNT_KINDS: [AccountKind; 6] = {
     use AccountKind::*;
-    [Boundary, Source, Term, Rain, Infiltration, Edit]
+    [Boundary, Source, SourceTerm, Rain, Infiltration, Edit]
 };
 
 impl<T: Real> Stepper<T> {

@@ -40,8 +40,7 @@ impl<T: Real> Saved<T> {
         let boundaries = &mut stepper.forcing.boundaries;
         for (stretch, saved) in boundaries.stretches.iter_mut().zip(self.ports) {
             for (port, (outside, flux)) in stretch.ports.iter_mut().zip(saved) {
-                port.outside = outside;
-                boundaries.sides[stretch.side as usize].iter_mut().for_each(|flow| flow.flux[port.index] = flux);
+                (port.outside, port.passed) = (outside, flux);
             }
         }
         if let Some(((_, soil), taken)) = stepper.forcing.soil.as_mut().zip(self.soil) {
@@ -122,7 +121,7 @@ fn check_grid(input: &mut Reader<'_>, grid: &MacGrid) -> Result<()> {
         [if flags & FLUID == 0 { "solid" } else { "fluid" }].into_iter().chain(walls).collect::<String>()
     };
     let [nx, ny] = grid.shape();
-    rows(input, MASK, [nx, ny], grid.rows(), |input, [i, j]| {
+    rows(input, MASK, [nx, ny], grid.local_rows(), |input, [i, j]| {
         let ([saved], here) = (input.array()?, grid.flags([i as isize, j as isize]));
         if saved == here {
             return Ok(());

@@ -152,8 +152,7 @@ fn boundaries<T: Real>(payload: &mut Payload, stepper: &Stepper<T>) {
         payload.text(stepper.ledger.name(stretch.account));
         [stretch.side as usize, stretch.faces.start, stretch.faces.end].into_iter().for_each(|n| payload.count(n));
         for port in &stretch.ports {
-            let flux = boundaries.sides[stretch.side as usize].as_ref().map_or(T::zero(), |flow| flow.flux[port.index]);
-            payload.reals(&[port.outside.depth, port.outside.velocity, flux]);
+            payload.reals(&[port.outside.depth, port.outside.velocity, port.passed]);
         }
     }
 }

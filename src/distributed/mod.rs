@@ -146,7 +146,7 @@ impl Ranks {
 
     fn check_parts(&self, grid: &MacGrid) -> Result<()> {
         self.check_alike(grid)?;
-        let (starts, rows) = (link::row_starts(&self.link(), grid), grid.rows());
+        let (starts, rows) = (link::row_starts(&self.link(), grid), grid.local_rows());
         let fits = starts[0] == 0 && rows.end == starts[self.rank() + 1] && (rows.len() >= HALO || self.count() == 1);
         let reason =
             "the grid is not split over these ranks; make it with `Ranks::uniform_grid` or `Ranks::grid_from_edges`";
@@ -198,7 +198,7 @@ impl fmt::Debug for Ranks {
 ///
 /// Steps, settings, checkpoints, [`budget`](Stepper::budget), [`reading`](Stepper::reading),
 /// [`mass_flux`](Stepper::mass_flux), [`step_limits`](Stepper::step_limits), gauges and sections are
-/// collective, and speak of the whole grid. Fields hold only this rank's [rows](MacGrid::rows), and
+/// collective, and speak of the whole grid. Fields hold only this rank's [rows](MacGrid::local_rows), and
 /// their sums, extremes and operators see nothing else. Each rank passes as many observers.
 ///
 /// A checkpoint is written by rank 0, and read in full by every rank, however many there are then.

@@ -66,7 +66,6 @@ impl Solution for Sampson {
     }
 
     fn set_forcing<T: Real>(&self, stepper: &mut Stepper<T>) -> Result<()> {
-        stepper.set_term("linear friction", Self);
-        Ok(())
+        stepper.set_term("linear friction", Self)
     }
 }

@@ -79,3 +79,11 @@ pub(crate) fn position<L: Location>(grid: &MacGrid, index: [usize; 2]) -> [f64; 
         if L::NORMAL == Some(axis) { spacing.edges[index] } else { spacing.centre(index) }
     })
 }
+
+pub(super) fn slice_name<L: Location>() -> &'static str {
+    match L::NORMAL {
+        None => "the slice of nx × ny cells",
+        Some(Axis::X) => "the slice of (nx + 1) × ny x-faces",
+        Some(Axis::Y) => "the slice of nx × (ny + 1) y-faces",
+    }
+}

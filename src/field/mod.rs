@@ -90,7 +90,7 @@ impl<T: Real, L: Location> Field<T, L> {
         })
     }
 
-    /// A copy of a flat slice.
+    /// A copy of a flat slice. No number stands for missing data: make such cells solid in the grid.
     ///
     /// # Errors
     /// If the slice has the wrong length, or the field does not fit in memory.
@@ -106,7 +106,7 @@ impl<T: Real, L: Location> Field<T, L> {
     /// If the slice has the wrong length.
     pub fn copy_from_slice(&mut self, values: &[T]) -> Result<()> {
         let ([nx, ny], first) = (self.shape(), self.row_range().start);
-        check_length("the slice", values.len(), nx * ny)?;
+        check_length(location::slice_name::<L>(), values.len(), nx * ny)?;
         self.update(|[i, j], _| values[(j - first) * nx + i]);
         Ok(())
     }
@@ -117,7 +117,7 @@ impl<T: Real, L: Location> Field<T, L> {
     /// If the slice has the wrong length.
     pub fn copy_to_slice(&self, values: &mut [T]) -> Result<()> {
         let [nx, ny] = self.shape();
-        check_length("the slice", values.len(), nx * ny)?;
+        check_length(location::slice_name::<L>(), values.len(), nx * ny)?;
         values.chunks_mut(nx).zip(self.rows()).for_each(|(to, row)| to.copy_from_slice(row));
         Ok(())
     }
@@ -125,6 +125,11 @@ impl<T: Real, L: Location> Field<T, L> {
     /// The field as a flat vector.
     pub fn to_vec(&self) -> Vec<T> {
         self.rows().collect::<Vec<_>>().concat()
+    }
+
+    /// The field as a flat vector, with `solid` where the cell or dual cell is solid.
+    pub fn to_vec_or(&self, solid: T) -> Vec<T> {
+        self.indices().map(|index| if self.holds(index) { self.at(index) } else { solid }).collect()
     }
 
     /// The grid that the field lies on.
@@ -177,13 +182,16 @@ impl<T: Real, L: Location> Field<T, L> {
 
     /// Each index that is not solid, with its value, row by row.
     pub fn iter(&self) -> impl Iterator<Item = ([usize; 2], T)> {
+        self.indices().filter(|&index| self.holds(index)).map(|index| (index, self.at(index)))
+    }
+
+    fn indices(&self) -> impl Iterator<Item = [usize; 2]> {
         let nx = self.shape()[0];
-        let indices = self.row_range().flat_map(move |j| (0..nx).map(move |i| [i, j]));
-        indices.filter(|&index| self.holds(index)).map(|index| (index, self.at(index)))
+        self.row_range().flat_map(move |j| (0..nx).map(move |i| [i, j]))
     }
 
     pub(crate) fn row_range(&self) -> Range<usize> {
-        self.grid.rows().start..self.grid.rows().end + location::extra::<L>()[1]
+        self.grid.local_rows().start..self.grid.local_rows().end + location::extra::<L>()[1]
     }
 
     /// The number of rows of values in the whole grid, however it is split.

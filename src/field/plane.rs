@@ -32,10 +32,10 @@ pub(crate) struct Plane<V> {
 impl<V: Copy> Plane<V> {
     pub(crate) fn new(grid: &MacGrid, fill: V) -> Result<Self> {
         let stride = (grid.shape()[0] + 2 * HALO).next_multiple_of(LANES);
-        let rows = grid.rows().len() + 2 * HALO;
+        let rows = grid.local_rows().len() + 2 * HALO;
         let len = stride.checked_mul(rows).and_then(|len| len.checked_add(WINDOW + LANES + LEAD));
         let values = allocate(len, fill, grid.shape())?;
-        Ok(Self { origin: Self::origin(&values, stride), values, first_row: grid.rows().start as isize, stride })
+        Ok(Self { origin: Self::origin(&values, stride), values, first_row: grid.local_rows().start as isize, stride })
     }
 
     fn origin(values: &[V], stride: usize) -> usize {

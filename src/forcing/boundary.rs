@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Series;
 use crate::{
-    error::{Error, Expect, Place, Result, check_increasing},
+    error::{Error, Expect, Place, Result, check_enough, check_increasing},
     grid::{MacGrid, Side},
 };
 
@@ -27,6 +27,7 @@ pub struct Boundary {
 #[derive(Clone, Debug)]
 pub(crate) enum Condition {
     Wall,
+    Outfall,
     /// With the level of the incoming wave, if there is one.
     Open(Option<Series>),
     Level(Series),
@@ -47,9 +48,15 @@ impl Boundary {
     }
 
     /// Water and waves leave. Outside, the water stays as it was along the side when the boundary was
-    /// set: a lake keeps its level, a stream goes on flowing, and dry ground is a free outfall.
+    /// first set: a lake keeps its level, a stream goes on flowing, and dry ground is an
+    /// [`outfall`](Self::outfall).
     pub fn open(side: Side) -> Self {
         Self::new(side, Condition::Open(None))
+    }
+
+    /// Water falls freely over the edge, and none comes in, whatever lay along the side at the start.
+    pub fn outfall(side: Side) -> Self {
+        Self::new(side, Condition::Outfall)
     }
 
     /// An [`open`](Self::open) side through which a wave enters. `level` is that of the incoming wave
@@ -77,7 +84,8 @@ impl Boundary {
     }
 
     /// Water leaves as uniform flow down a channel of the given positive `slope` and of the friction
-    /// at the side, which must be set first.
+    /// at the side, which must be set first. The outflow is at most critical, as it is where the
+    /// roughness is zero.
     pub fn normal_depth(side: Side, slope: f64) -> Self {
         Self::new(side, Condition::NormalDepth(slope))
     }
@@ -89,7 +97,7 @@ impl Boundary {
     }
 
     /// Keeps only the faces whose centres lie between two coordinates along the side, or else the one
-    /// face that holds both.
+    /// face at their middle.
     #[must_use]
     pub fn between(self, from: f64, to: f64) -> Self {
         Self { between: Some([from, to]), ..self }
@@ -126,7 +134,7 @@ impl Condition {
             Self::Open(level) => [level.as_ref(), None],
             Self::Level(level) => [Some(level), None],
             Self::Discharge(discharge, depth) => [Some(discharge), depth.as_ref()],
-            Self::Wall | Self::NormalDepth(_) | Self::Rating(_) => [None; 2],
+            Self::Wall | Self::Outfall | Self::NormalDepth(_) | Self::Rating(_) => [None; 2],
         }
         .into_iter()
         .flatten()
@@ -137,10 +145,8 @@ impl Condition {
         match self {
             Self::Discharge(_, Some(depth)) => depth.check("the inflow's depth", Expect::NonNegative),
             Self::NormalDepth(slope) => Expect::Positive.check("the slope", *slope).map(drop),
-            Self::Rating(points) if points.len() < 2 => {
-                Err(Error::Length { what: "the rating curve", found: points.len(), expected: 2 })
-            }
             Self::Rating(points) => {
+                check_enough("the rating curve", points.len(), 2)?;
                 check_increasing("the rating curve's level", points.iter().map(|point| point[0]))?;
                 let (what, mut least) = ("the rating curve's discharge", 0.0);
                 for (index, &[_, value]) in points.iter().enumerate() {

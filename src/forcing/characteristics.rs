@@ -7,8 +7,9 @@ use crate::real::{Real, inverse_cube_root, least_divisor, max, mean, min, minmod
 pub(crate) struct Edge<T> {
     pub(crate) depths: [T; 3],
     pub(crate) beds: [T; 3],
-    /// The velocity on the face between the first two.
+    /// The velocity on the face between the first two, and the depth in the scheme's flux there.
     pub(crate) inner_velocity: T,
+    pub(crate) inner_depth: T,
     /// The friction coefficient of the first.
     pub(crate) drag: T,
 }
@@ -53,15 +54,12 @@ impl<T: Real> Edge<T> {
         T::of(0.5) * max(min(minmod(near, far), shallowest), -shallowest)
     }
 
-    /// The water in the first cell. A shallow neighbour's speed says little of a deep cell's.
+    /// The water in the first cell, which carries the inner face's flux. Near critical flow any other
+    /// velocity would let a wrong depth stand there. A film that a front runs into is not sped up as much.
     pub(crate) fn inside(&self) -> Crossing<T> {
-        let [first, second, _] = self.depths;
-        let velocity = if max(second, least_divisor()) < first {
-            self.inner_velocity * second / first
-        } else {
-            self.inner_velocity
-        };
-        Crossing { depth: first, velocity }
+        let (depth, most) = (self.depths[0], T::of(1.25));
+        let ratio = if max(self.inner_depth, least_divisor()) < most * depth { self.inner_depth / depth } else { most };
+        Crossing { depth, velocity: ratio * self.inner_velocity }
     }
 
     /// Whether the stream that enters the first cell is fast enough to sweep a jump to `depth` out of it.

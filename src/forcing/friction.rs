@@ -80,6 +80,12 @@ impl<T: Real> Drag<T> {
         let root = inverse_cube_root(max(depth, T::of(1e-10)));
         root * root * (root * select(manning, root, T::one()))
     }
+
+    /// The depth at which h² over [`per_depth`](Self::per_depth) is `power`.
+    pub(crate) fn normal_depth(manning: bool, power: T) -> T {
+        let power = max(power, T::of(1e-30));
+        if manning { power.powf(T::of(0.3)) } else { inverse_cube_root(power).recip() }
+    }
 }
 
 /// The depth at which a single stage takes friction on a face: the `dual` one, except in a sheet that

@@ -29,6 +29,12 @@ impl<T: Real> From<Field<T>> for Map<T> {
     }
 }
 
+impl<T: Real> From<&Field<T>> for Map<T> {
+    fn from(field: &Field<T>) -> Self {
+        field.clone().into()
+    }
+}
+
 impl<T: Real> Map<T> {
     /// Checks the values, and lays out `convert` of them for the sweep.
     pub(crate) fn prepare(

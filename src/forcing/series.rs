@@ -1,6 +1,6 @@
 //! A value that changes with time.
 
-use crate::error::{Error, Expect, Place, Result, check_increasing};
+use crate::error::{Error, Expect, Place, Result, check_enough, check_increasing};
 
 /// A value as a function of time in seconds. Steps take its exact integral, however they fall
 /// against its points. A plain `f64` converts to a constant series.
@@ -42,9 +42,7 @@ impl Series {
     /// If there is no point, a number is not finite, or the times do not increase.
     pub fn linear(points: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
         let series = Self { points: points.into_iter().collect(), held: false, beyond: Beyond::Refuse };
-        if series.points.is_empty() {
-            return Err(Error::Length { what: "the series", found: 0, expected: 1 });
-        }
+        check_enough("the series", series.points.len(), 1)?;
         check_increasing("the time", series.points.iter().map(|point| point.0))?;
         series.check("the value", Expect::Finite)?;
         Ok(series)
@@ -75,6 +73,11 @@ impl Series {
     pub fn scaled(mut self, factor: f64) -> Self {
         self.points.iter_mut().for_each(|point| point.1 *= factor);
         self
+    }
+
+    /// The (time, value) points.
+    pub fn points(&self) -> &[(f64, f64)] {
+        &self.points
     }
 
     /// The value at `time`.

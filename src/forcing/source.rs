@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Series;
 use crate::{
-    error::{Error, Expect, Place, Result},
+    error::{Error, Expect, Place, Result, check_enough},
     grid::{Axis, MacGrid},
 };
 
@@ -61,12 +61,9 @@ impl Region {
         let [x, y] = self.middle();
         let middle = columns.locate(x).zip(rows.locate(y)).ok_or(Error::Outside { place: self.place() });
         match &self.0 {
-            Shape::Circle(_, radius) if middle.is_ok() => drop(Expect::NonNegative.check("the radius", *radius)?),
-            Shape::Circle(..) => return middle.map(|_| Vec::new()),
-            Shape::Polygon(corners) if corners.len() < 3 => {
-                return Err(Error::Length { what: "the polygon", found: corners.len(), expected: 3 });
-            }
+            Shape::Circle(_, radius) => drop(Expect::NonNegative.check("the radius", *radius)?),
             Shape::Polygon(corners) => {
+                check_enough("the polygon", corners.len(), 3)?;
                 for (index, corner) in corners.iter().enumerate() {
                     corner.iter().try_for_each(|&value| {
                         Expect::Finite.check_at("a corner", value, Place::Index(index)).map(drop)

@@ -4,7 +4,7 @@ use super::{
     Condition, Drag,
     characteristics::{Crossing, Edge, critical_depth},
 };
-use crate::real::{Real, inverse_cube_root, least_divisor, max, min, root};
+use crate::real::{Real, least_divisor, max, min, root};
 
 /// A boundary face that has a fluid cell inside it.
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +16,9 @@ pub(crate) struct Port<T> {
     /// The water beyond an open side.
     pub(crate) outside: Crossing<T>,
     pub(crate) crossing: Crossing<T>,
+    /// The mean flux along the axis in the step being tried, and in the last one that was taken.
+    pub(crate) passing: T,
+    pub(crate) passed: T,
     /// Whether its cell was dry when the step began.
     pub(crate) began_dry: bool,
 }
@@ -41,6 +44,7 @@ impl Condition {
         let under = |level: T, port: &Port<T>| max(level - port.edge.beds[0], T::zero());
         match self {
             Self::Wall => each(ports, |_| Crossing::none()),
+            Self::Outfall => each(ports, |port| port.edge.open(Crossing::none(), lead, gravity)),
             Self::Open(None) => each(ports, |port| port.edge.open(port.outside, lead, gravity)),
             Self::Open(Some(level)) => {
                 let level = mean(level);
@@ -169,9 +173,7 @@ fn normal_flow<T: Real>(edge: &Edge<T>, slope: T, moment: Moment<T>) -> Crossing
     if !edge.is_supercritical(gravity) {
         return edge.outflow(root(gravity * slope) * conveyance(inside.depth, edge.drag, moment.manning), gravity);
     }
-    // h^(10/3) for Manning's law and h³ for the others
-    let power = max(inside.flux().powi(2) * edge.drag / (gravity * slope), T::of(1e-30));
-    edge.against(if moment.manning { power.powf(T::of(0.3)) } else { inverse_cube_root(power).recip() }, gravity)
+    edge.against(Drag::normal_depth(moment.manning, inside.flux().powi(2) * edge.drag / (gravity * slope)), gravity)
 }
 
 /// Lets out the discharge at which the curve meets the outgoing wave, along which Q + B c η is

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::error::{Error, Expect, Place, Result, allocate, check_increasing};
+use crate::error::{Expect, Place, Result, allocate, check_enough, check_increasing};
 
 /// One of the grid's two directions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -99,9 +99,7 @@ impl Spacing {
     pub(super) fn from_edges(axis: Axis, edges: Vec<f64>) -> Result<Self> {
         let (list, entry) =
             [("the list of x edges", "the x edge"), ("the list of y edges", "the y edge")][axis as usize];
-        if edges.len() < 2 {
-            return Err(Error::Length { what: list, found: edges.len(), expected: 2 });
-        }
+        check_enough(list, edges.len(), 2)?;
         check_increasing(entry, edges.iter().copied())?;
         Expect::Finite.check("the extent of the grid", edges[edges.len() - 1] - edges[0])?;
         Ok(Self { edges, uniform: None, periodic: false })

@@ -148,7 +148,7 @@ impl MacGrid {
     }
 
     /// The rows of cells held here: all of them, unless the grid is split over processes.
-    pub fn rows(&self) -> Range<usize> {
+    pub fn local_rows(&self) -> Range<usize> {
         self.0.rows.clone()
     }
 
@@ -178,7 +178,7 @@ impl MacGrid {
     /// The indices of the fluid cells, row by row.
     pub fn fluid_cells(&self) -> impl Iterator<Item = [usize; 2]> {
         let nx = self.shape()[0];
-        self.rows().flat_map(move |j| (0..nx).map(move |i| [i, j])).filter(|&[i, j]| self.is_fluid(i, j))
+        self.local_rows().flat_map(move |j| (0..nx).map(move |i| [i, j])).filter(|&[i, j]| self.is_fluid(i, j))
     }
 
     /// The centre of cell (i, j), if the grid has it.

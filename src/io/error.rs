@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// A failure to read, use or write a file: which file, which line and why.
-#[derive(Debug)]
+/// A failure to read, use or write a file: which file, which line and why. `Debug` shows the message too.
 pub struct Error {
     path: Option<PathBuf>,
     line: Option<usize>,
@@ -230,6 +229,12 @@ impl From<crate::Error> for Error {
             },
             error => ErrorKind::Solver(error).into(),
         }
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 

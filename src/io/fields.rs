@@ -35,7 +35,7 @@ impl Raster {
     /// If the cells are not those of `grid`, or a fluid cell has no data.
     pub fn to_field<T: Real>(&self, grid: &MacGrid) -> Result<Field<T>, Error> {
         check_cells(self.georeference(), grid)?;
-        let (nx, rows) = (grid.shape()[0], grid.rows());
+        let (nx, rows) = (grid.shape()[0], grid.local_rows());
         let field = field_of(grid, &self.values()[rows.start * nx..rows.end * nx])?;
         check_has_data(&field).map_err(|kind| self.georeference().error(kind))?;
         Ok(field)
@@ -48,7 +48,7 @@ impl Raster {
     pub fn from_field<T: Real>(georeference: Georeference, field: &Field<T>) -> Result<Self, Error> {
         let grid = field.grid();
         check_cells(&georeference, grid)?;
-        Self::new(georeference, cells(grid, grid.rows(), |cell| field.at(cell)).collect())
+        Self::new(georeference, cells(grid, grid.local_rows(), |cell| field.at(cell)).collect())
     }
 }
 
@@ -62,7 +62,7 @@ pub(super) fn grid_of(terrain: &Georeference, rows: Range<usize>, bed: &[f64]) -
 
 /// `values` cover the rows that `grid` holds.
 pub(super) fn field_of<T: Real>(grid: &MacGrid, values: &[f64]) -> Result<Field<T>> {
-    let (nx, first) = (grid.shape()[0], grid.rows().start);
+    let (nx, first) = (grid.shape()[0], grid.local_rows().start);
     Ok(Field::from_fn(grid, |i, j| T::of(values[(j - first) * nx + i]))?)
 }
 

@@ -1,6 +1,6 @@
 //! The water at a point.
 
-use super::Schedule;
+use super::Log;
 use crate::{
     error::Result,
     real::Real,
@@ -23,9 +23,7 @@ use crate::{
 pub struct Gauge<T: Real = f64> {
     name: String,
     point: [f64; 2],
-    schedule: Schedule,
-    times: Vec<f64>,
-    readings: Vec<Reading<T>>,
+    log: Log<Reading<T>>,
 }
 
 impl<T: Real> Gauge<T> {
@@ -35,13 +33,7 @@ impl<T: Real> Gauge<T> {
     /// With the name, if the point is outside the stepper's grid or in a solid cell.
     pub fn new(stepper: &Stepper<T>, name: &str, x: f64, y: f64) -> Result<Self> {
         stepper.reading(x, y).map_err(|error| error.named(name))?;
-        Ok(Self {
-            name: name.to_owned(),
-            point: [x, y],
-            schedule: Schedule::default(),
-            times: Vec::new(),
-            readings: Vec::new(),
-        })
+        Ok(Self { name: name.to_owned(), point: [x, y], log: Log::default() })
     }
 
     /// Records only at the multiples of `interval`, on which steps then end.
@@ -49,7 +41,7 @@ impl<T: Real> Gauge<T> {
     /// # Errors
     /// With the name, if the interval is not positive.
     pub fn every(self, interval: f64) -> Result<Self> {
-        Ok(Self { schedule: Schedule::every(interval).map_err(|error| error.named(&self.name))?, ..self })
+        Ok(Self { log: self.log.every(interval).map_err(|error| error.named(&self.name))?, ..self })
     }
 
     /// The gauge's name.
@@ -57,27 +49,29 @@ impl<T: Real> Gauge<T> {
         &self.name
     }
 
+    /// The point (x, y).
+    pub fn position(&self) -> [f64; 2] {
+        self.point
+    }
+
     /// The times of the readings.
     pub fn times(&self) -> &[f64] {
-        &self.times
+        &self.log.times
     }
 
     /// The readings.
     pub fn readings(&self) -> &[Reading<T>] {
-        &self.readings
+        &self.log.values
     }
 }
 
 impl<T: Real> Observer<T> for Gauge<T> {
     fn observe(&mut self, stepper: &Stepper<T>) -> Result<()> {
-        if self.schedule.is_due(stepper.time()) {
-            self.readings.push(stepper.reading(self.point[0], self.point[1]).map_err(|error| error.named(&self.name))?);
-            self.times.push(stepper.time());
-        }
-        Ok(())
+        let [x, y] = self.point;
+        self.log.record(stepper.time(), || stepper.reading(x, y).map_err(|error| error.named(&self.name)))
     }
 
     fn next_time(&self, now: f64) -> Option<f64> {
-        self.schedule.next_time(now)
+        self.log.schedule.next_time(now)
     }
 }

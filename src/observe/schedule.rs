@@ -30,6 +30,10 @@ impl Schedule {
         due
     }
 
+    pub(super) fn forget(&mut self) {
+        self.last = None;
+    }
+
     pub(crate) fn next_time(&self, now: f64) -> Option<f64> {
         self.interval.map(|interval| ((now / interval + SLACK).floor() + 1.0) * interval)
     }

@@ -1,6 +1,6 @@
 //! The discharge through a line.
 
-use super::Schedule;
+use super::Log;
 use crate::{
     error::Result,
     grid::{Axis, MacGrid},
@@ -18,9 +18,7 @@ pub struct Section<T: Real = f64> {
     grid: MacGrid,
     /// Each face, with its length signed by the way that it counts.
     faces: Vec<(Axis, [usize; 2], T)>,
-    schedule: Schedule,
-    times: Vec<f64>,
-    discharges: Vec<T>,
+    log: Log<T>,
 }
 
 impl<T: Real> Section<T> {
@@ -35,14 +33,7 @@ impl<T: Real> Section<T> {
         };
         let faces =
             grid.faces_crossed(points).map_err(|error| error.named(name))?.into_iter().map(with_length).collect();
-        Ok(Self {
-            name: name.to_owned(),
-            grid,
-            faces,
-            schedule: Schedule::default(),
-            times: Vec::new(),
-            discharges: Vec::new(),
-        })
+        Ok(Self { name: name.to_owned(), grid, faces, log: Log::default() })
     }
 
     /// Records only at the multiples of `interval`, on which steps then end.
@@ -50,7 +41,7 @@ impl<T: Real> Section<T> {
     /// # Errors
     /// With the name, if the interval is not positive.
     pub fn every(self, interval: f64) -> Result<Self> {
-        Ok(Self { schedule: Schedule::every(interval).map_err(|error| error.named(&self.name))?, ..self })
+        Ok(Self { log: self.log.every(interval).map_err(|error| error.named(&self.name))?, ..self })
     }
 
     /// The section's name.
@@ -60,12 +51,12 @@ impl<T: Real> Section<T> {
 
     /// The times of the discharges.
     pub fn times(&self) -> &[f64] {
-        &self.times
+        &self.log.times
     }
 
     /// The discharges.
     pub fn discharges(&self) -> &[T] {
-        &self.discharges
+        &self.log.values
     }
 
     /// The discharge in the stepper's current state.
@@ -78,7 +69,7 @@ impl<T: Real> Section<T> {
         let flux = stepper.mass_flux_by_face();
         let through = |&(axis, face, length): &(Axis, [usize; 2], T)| {
             let row = face[1].min(self.grid.shape()[1] - 1);
-            if self.grid.rows().contains(&row) { length * flux(axis, face) } else { T::zero() }
+            if self.grid.local_rows().contains(&row) { length * flux(axis, face) } else { T::zero() }
         };
         if !link.is_split() {
             return Ok(Total::of(self.faces.iter().map(through)));
@@ -92,14 +83,13 @@ impl<T: Real> Section<T> {
 
 impl<T: Real> Observer<T> for Section<T> {
     fn observe(&mut self, stepper: &Stepper<T>) -> Result<()> {
-        if self.schedule.is_due(stepper.time()) {
-            self.discharges.push(self.discharge(stepper)?);
-            self.times.push(stepper.time());
-        }
-        Ok(())
+        let mut log = std::mem::take(&mut self.log);
+        let result = log.record(stepper.time(), || self.discharge(stepper));
+        self.log = log;
+        result
     }
 
     fn next_time(&self, now: f64) -> Option<f64> {
-        self.schedule.next_time(now)
+        self.log.schedule.next_time(now)
     }
 }

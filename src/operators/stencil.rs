@@ -23,6 +23,12 @@ pub struct Line<T> {
 }
 
 impl<T: Real> Line<T> {
+    /// The line of these values, from the low side to the high one.
+    #[inline(always)]
+    pub fn new([far_behind, behind, ahead, far_ahead]: [T; 4]) -> Self {
+        Self { far_behind, behind, ahead, far_ahead }
+    }
+
     /// The near value that `flow` comes from; `behind` if there is no flow.
     #[inline(always)]
     pub fn upwind(&self, flow: T) -> T {

@@ -94,12 +94,12 @@ pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
                 self.bed_depth().interpolate(FaceStencil { values: Line { behind, ahead, ..h }, ..depth });
             bank.forces(interpolated, scale * (self.gradient().gradient(still) + self.gradient().gradient(bed)))
         } else {
-            let values = Line {
-                far_behind: h.far_behind * h.far_behind,
-                behind: h.behind * h.behind,
-                ahead: h.ahead * h.ahead,
-                far_ahead: h.far_ahead * h.far_ahead,
-            };
+            let values = Line::new([
+                h.far_behind * h.far_behind,
+                h.behind * h.behind,
+                h.ahead * h.ahead,
+                h.far_ahead * h.far_ahead,
+            ]);
             let pressure = T::of(0.5) * self.gradient().gradient(FaceStencil { values, ..still });
             [scale * (pressure + self.bed_depth().interpolate(depth) * self.gradient().gradient(bed)); 2]
         }

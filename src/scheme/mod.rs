@@ -1,10 +1,12 @@
 //! How operators combine into a step.
 
+pub mod family;
 mod formulas;
 mod operators;
 
+pub(crate) use family::Family;
 pub(crate) use formulas::{Composed, Constants, Stage, feels_new_depth};
-pub use operators::{Family, FirstOrder, Operators, Paper, SecondOrder};
+pub use operators::Operators;
 
 pub(crate) const fn has_two_stages<M: Family>() -> bool {
     M::TWO_STAGES

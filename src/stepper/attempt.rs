@@ -2,8 +2,6 @@
 
 use super::{Stepper, boundaries::Ground, budget::total_of_rows, trace::show_before};
 use crate::{
-    error::{Error, Place, Result},
-    field::{Cell, Field, Location, place},
     forcing::{Rotation, stretch::Moment},
     grid::Axis,
     link::Seams,
@@ -75,7 +73,7 @@ impl<T: Real> Stepper<T> {
                 constants,
                 instructions: sweeper.instructions,
             };
-            let (rows, threads) = (terrain.grid.rows(), sweeper.threads(terrain.cells()));
+            let (rows, threads) = (terrain.grid.local_rows(), sweeper.threads(terrain.cells()));
             show_before(probe, *account, &state.water.depth);
             soil.soak(input, dither, threads, &mut state.water.depth, &mut forcing.rows[rows]);
             ledger.book(*account, total_of_rows(&mut forcing.rows, &**link));
@@ -86,34 +84,6 @@ impl<T: Real> Stepper<T> {
     /// Drops the candidate.
     pub(super) fn reject(&mut self) {
         self.forcing.boundaries.undo(&mut self.state.water);
-    }
-
-    /// Names the first value of the dropped candidate that is negative or not finite, or else its
-    /// greatest velocity.
-    pub(super) fn failure(&self, interval: Interval) -> Error {
-        fn first<T: Real, L: Location>(field: &Field<T, L>, bad: impl Fn(T) -> bool) -> Option<(f64, Place)> {
-            field.iter().find(|(_, value)| bad(*value)).map(|(index, value)| (value.as_f64(), place::<L>(index)))
-        }
-        let velocity = |water: &Water<T>, bad: &dyn Fn(T) -> bool| {
-            first(water.velocity.x(), bad).or_else(|| first(water.velocity.y(), bad)).map(|found| ("velocity", found))
-        };
-        let depth = |water: &Water<T>| {
-            first::<T, Cell>(&water.depth, |depth| depth < T::zero() || !depth.is_finite())
-                .map(|found| ("depth", found))
-        };
-        let fail = |found: Option<(&'static str, (f64, Place))>| -> Result<()> {
-            self.link.agree(found.map_or(Ok(()), |(what, (value, place))| {
-                Err(Error::StepFailed { time: interval.from, step: interval.length, what, value, place })
-            }))
-        };
-        let faults = self.predicted.iter().chain([&self.candidate]).try_for_each(|water| {
-            fail(depth(water))?;
-            fail(velocity(water, &|velocity| !velocity.is_finite()))
-        });
-        let fastest = self.link.max(self.candidate.velocity.max_norm().as_f64());
-        let result =
-            faults.and_then(|()| fail(velocity(&self.candidate, &|velocity| velocity.abs().as_f64() >= fastest)));
-        result.err().unwrap_or(Error::Conflict { reason: "the step failed on a grid without water" })
     }
 
     /// Finds the rate of change of the state itself.
@@ -151,8 +121,9 @@ impl<T: Real> Stepper<T> {
             manning,
         };
         let water = predicted.as_mut().filter(|_| stage == 1).unwrap_or(&mut state.water);
-        let ground = Ground { terrain, bed: &state.bed, drag: forcing.drag.as_ref(), link: &**link };
-        forcing.boundaries.impose(water, ground, moment, share * interval.length)
+        let ground =
+            Ground { terrain, bed: &state.bed, drag: forcing.drag.as_ref(), link: &**link, parts: &*scheme.parts };
+        forcing.boundaries.impose(water, ground, moment, [share, interval.length])
     }
 
     fn sweep(&mut self, interval: Interval, stage: usize, probe: Option<&StageProbe<'_, T>>) {
@@ -223,7 +194,7 @@ impl<T: Real> Stepper<T> {
                 dither,
                 threads,
                 &mut candidate.depth,
-                &mut forcing.rows[terrain.grid.rows()],
+                &mut forcing.rows[terrain.grid.local_rows()],
             );
             *volumes = total_of_rows(&mut forcing.rows, &**link);
         }

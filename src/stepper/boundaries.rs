@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::budget::Ledger;
+use super::{AccountKind, budget::Ledger, scheme::Parts};
 use crate::{
     error::{Error, Place, Result},
     field::Field,
@@ -13,13 +13,16 @@ use crate::{
     },
     grid::{Axis, MacGrid, Side},
     link::{Link, share},
+    operators::{FaceStencil, Line, site::Metric},
     real::{Real, Total, max, root},
     state::Water,
     sweep::{SideFlow, Terrain},
 };
 
 /// The values of an [`Edge`].
-const EDGE_LEN: usize = 8;
+const EDGE_LEN: usize = 9;
+
+pub(super) const NEEDS_FRICTION: Error = Error::Conflict { reason: "normal depth needs friction to be set" };
 
 pub(crate) struct Boundaries<T> {
     pub(crate) stretches: Vec<Stretch<T>>,
@@ -49,6 +52,7 @@ pub(super) struct Ground<'a, T: Real> {
     pub(super) bed: &'a Field<T>,
     pub(super) drag: Option<&'a Drag<T>>,
     pub(super) link: &'a dyn Link,
+    pub(super) parts: &'a dyn Parts<T>,
 }
 
 /// The cell that is `inward` cells in from a side.
@@ -63,7 +67,7 @@ fn face(grid: &MacGrid, side: Side, index: usize, inward: isize) -> [isize; 2] {
 }
 
 fn is_held(grid: &MacGrid, side: Side, index: usize) -> bool {
-    grid.rows().contains(&(cell(grid, side, index, 0)[1] as usize))
+    grid.local_rows().contains(&(cell(grid, side, index, 0)[1] as usize))
 }
 
 /// Turns a velocity along the axis into an outward one, and back.
@@ -99,6 +103,7 @@ impl<T: Real> Boundaries<T> {
         ledger: &mut Ledger,
     ) -> Result<()> {
         let (grid, side) = (&ground.terrain.grid, boundary.side);
+        ledger.check_name(name, AccountKind::Boundary)?;
         let faces = boundary.faces(grid)?;
         for other in self.stretches.iter().filter(|other| other.side == side && ledger.name(other.account) != name) {
             let first = faces.start.max(other.faces.start);
@@ -110,7 +115,7 @@ impl<T: Real> Boundaries<T> {
             }
         }
         if matches!(boundary.condition, Condition::NormalDepth(_)) && ground.drag.is_none() {
-            return Err(Error::Conflict { reason: "normal depth needs friction to be set" });
+            return Err(NEEDS_FRICTION);
         }
         let mut fluid: Vec<f64> = faces
             .clone()
@@ -119,13 +124,15 @@ impl<T: Real> Boundaries<T> {
             .collect();
         ground.link.sum(&mut fluid);
         let (none, zero, lengths) = (Crossing::none(), T::zero(), grid.spacing(side.axis().other()));
-        let edge = Edge { depths: [zero; 3], beds: [zero; 3], inner_velocity: zero, drag: zero };
+        let edge = Edge { depths: [zero; 3], beds: [zero; 3], inner_velocity: zero, inner_depth: zero, drag: zero };
         let port = |index: usize| Port {
             index,
             length: T::of(lengths.width(index as isize)),
             edge,
             outside: none,
             crossing: none,
+            passing: zero,
+            passed: zero,
             began_dry: true,
         };
         let ports: Vec<_> =
@@ -134,19 +141,18 @@ impl<T: Real> Boundaries<T> {
             return Err(Error::Solid { place: place(grid, side, faces.start) });
         }
 
-        let account = ledger.open(name, super::AccountKind::Boundary);
+        let account = ledger.open(name, AccountKind::Boundary);
         let saved = vec![zero; ports.len()];
         let mut stretch =
             Stretch { account, side, faces, condition: boundary.condition, ports, saved, volumes: [0.0; 3] };
         let slot = self.stretches.iter().position(|other| other.account == account);
-        match slot.map(|slot| &self.stretches[slot]) {
-            // An open side that is only given a new wave keeps its still water.
-            Some(old @ Stretch { condition: Condition::Open(_), .. })
-                if (old.side, &old.faces) == (side, &stretch.faces) =>
-            {
-                stretch.ports.clone_from(&old.ports)
-            }
-            _ => stretch.capture_outside(water, ground, &mut self.gathered, &mut self.message),
+        let old = slot.map(|slot| &self.stretches[slot]).filter(|old| (old.side, &old.faces) == (side, &stretch.faces));
+        if let Some(old) = old {
+            stretch.ports.clone_from(&old.ports);
+        }
+        // An open side that is only given a new wave keeps its still water.
+        if !old.is_some_and(|old| matches!(old.condition, Condition::Open(_))) {
+            stretch.capture_outside(water, ground, &mut self.gathered, &mut self.message);
         }
         match slot {
             Some(slot) => self.stretches[slot] = stretch,
@@ -193,7 +199,7 @@ impl<T: Real> Boundaries<T> {
     pub(super) fn cells<'a>(&'a self, grid: &'a MacGrid) -> impl Iterator<Item = [usize; 2]> + 'a {
         let along = |stretch: &'a Stretch<T>| stretch.ports.iter().map(|port| cell(grid, stretch.side, port.index, 0));
         let cells = self.stretches.iter().flat_map(along).map(|cell| cell.map(|index| index as usize));
-        cells.filter(|cell| grid.rows().contains(&cell[1]))
+        cells.filter(|cell| grid.local_rows().contains(&cell[1]))
     }
 
     /// Starts a try at a step.
@@ -203,6 +209,7 @@ impl<T: Real> Boundaries<T> {
                 (std::mem::take(&mut stretch.saved), water.velocity.planes()[stretch.side.axis() as usize]);
             saved.iter_mut().zip(stretch.held(water.depth.grid())).for_each(|(slot, face)| *slot = plane.at(face));
             (stretch.saved, stretch.volumes) = (saved, [0.0; 3]);
+            stretch.ports.iter_mut().for_each(|port| port.passing = T::zero());
         }
     }
 
@@ -211,18 +218,28 @@ impl<T: Real> Boundaries<T> {
         self.stretches.iter().for_each(|stretch| stretch.write(water, &stretch.saved));
     }
 
-    pub(super) fn book(&self, ledger: &mut Ledger) {
-        self.stretches.iter().for_each(|stretch| ledger.book(stretch.account, stretch.volumes));
+    pub(super) fn book(&mut self, ledger: &mut Ledger) {
+        for stretch in &mut self.stretches {
+            ledger.book(stretch.account, stretch.volumes);
+            stretch.ports.iter_mut().for_each(|port| port.passed = port.passing);
+        }
     }
 
-    /// Finds the flow through every boundary for a stage that counts for `duration`, and writes its
+    /// The mean flux of the last step through a face of a side; zero on a wall.
+    pub(super) fn last_flux(&self, side: Side, index: usize) -> T {
+        let stretch = self.stretches.iter().find(|stretch| stretch.side == side && stretch.faces.contains(&index));
+        let ports = stretch.map_or(&[][..], |stretch| &stretch.ports);
+        ports.binary_search_by_key(&index, |port| port.index).map_or(T::zero(), |slot| ports[slot].passed)
+    }
+
+    /// Finds the flow through every boundary for a stage that counts for `share` of the step, and writes its
     /// velocities into `water`. Gives the greatest rate of change that the boundaries cause.
     pub(super) fn impose(
         &mut self,
         water: &mut Water<T>,
         ground: Ground<'_, T>,
         moment: Moment<T>,
-        duration: f64,
+        [share, step]: [f64; 2],
     ) -> f64 {
         let (grid, mut rate) = (&ground.terrain.grid, 0.0);
         for stretch in &mut self.stretches {
@@ -233,10 +250,11 @@ impl<T: Real> Boundaries<T> {
             let (peak, mut volumes) =
                 (T::of(stretch.condition.peak_level(moment.from, moment.to)), [Total::default(); 2]);
             let Some(flow) = &mut self.sides[side as usize] else { continue };
-            for port in &stretch.ports {
+            for port in &mut stretch.ports {
                 let Crossing { depth, velocity } = port.crossing;
                 (flow.flux[port.index], flow.velocity[port.index]) =
                     (outward(side, port.crossing.flux()), outward(side, velocity));
+                port.passing = port.passing + T::of(share) * flow.flux[port.index];
                 volumes[usize::from(velocity > T::zero())]
                     .add(port.crossing.flux().abs().as_f64() * port.length.as_f64());
                 let depth = max(peak - port.edge.beds[0], depth);
@@ -254,7 +272,7 @@ impl<T: Real> Boundaries<T> {
             // Sharing a demand among the faces leaves round-off, which is no shortfall.
             let is_short = outflow < demand * (1.0 - T::epsilon().as_f64().sqrt());
             let flows = [inflow, outflow, if is_short { demand - outflow } else { 0.0 }];
-            stretch.volumes.iter_mut().zip(flows).for_each(|(volume, flow)| *volume += duration * flow);
+            stretch.volumes.iter_mut().zip(flows).for_each(|(volume, flow)| *volume += share * step * flow);
         }
         rate
     }
@@ -284,7 +302,7 @@ impl<T: Real> Stretch<T> {
     fn set_courses(&self, water: &mut Water<T>, grid: &MacGrid) {
         let (side, axis) = (self.side, self.side.axis());
         let tangential = &mut *water.velocity.planes_mut()[axis.other() as usize];
-        let held = grid.rows().start..grid.rows().end + usize::from(axis == Axis::X);
+        let held = grid.local_rows().start..grid.local_rows().end + usize::from(axis == Axis::X);
         let turns =
             |port: &Port<T>| port.crossing.velocity < T::zero() && !matches!(self.condition, Condition::Open(_));
         // Two ports share each value, and the one that takes water in decides.
@@ -312,6 +330,11 @@ impl<T: Real> Stretch<T> {
     /// Reads each port's edge. Every part gets all of them, and so computes the same flow.
     fn gather(&mut self, water: &Water<T>, ground: Ground<'_, T>, gathered: &mut Vec<T>, message: &mut Vec<f64>) {
         let (grid, side, axis) = (&ground.terrain.grid, self.side, self.side.axis());
+        let Metric { mut shares, inverse_distance, .. } =
+            Metric::new(grid.spacing(axis), face(grid, side, 0, 1)[axis as usize]);
+        if !side.is_high() {
+            shares.0.iter_mut().for_each(|shares| shares.reverse());
+        }
         gathered.clear();
         for port in &self.ports {
             if !is_held(grid, side, port.index) {
@@ -322,23 +345,23 @@ impl<T: Real> Stretch<T> {
                 .take_while(|&inward| ground.terrain.step_at(axis, face(grid, side, port.index, inward)).is_some())
                 .count();
             let cells = [0, 1, 2].map(|inward| cell(grid, side, port.index, inward.min(reach) as isize));
-            let velocity = if reach > 0 {
-                water.velocity.planes()[axis as usize].at(face(grid, side, port.index, 1))
-            } else {
-                T::zero()
-            };
-            gathered.extend(cells.map(|cell| water.depth.plane.at(cell)));
-            gathered.extend(cells.map(|cell| ground.bed.plane.at(cell)));
-            gathered.extend([
-                outward(side, velocity),
-                ground.drag.map_or_else(T::zero, |drag| drag.coefficient.at(cells[0])),
-            ]);
+            let [depths, beds] = [&water.depth, ground.bed].map(|field| cells.map(|cell| field.plane.at(cell)));
+            let inner = face(grid, side, port.index, 1);
+            let flow = ground.terrain.step_at(axis, inner).map_or([T::zero(); 2], |step_share| {
+                // The face as the scheme sees it, with the axis turned outward.
+                let velocity = outward(side, water.velocity.planes()[axis as usize].at(inner));
+                let values = Line { far_behind: depths[2], behind: depths[1], ahead: depths[0], far_ahead: depths[0] };
+                let stencil = FaceStencil { values, velocity, shares, inverse_distance };
+                [velocity, ground.parts.face_depth(stencil, [beds[1], beds[0]], step_share)]
+            });
+            let drag = ground.drag.map_or_else(T::zero, |drag| drag.coefficient.at(cells[0]));
+            gathered.extend(depths.into_iter().chain(beds).chain(flow).chain([drag]));
         }
         share(ground.link, gathered, message);
-        for (port, &[h0, h1, h2, z0, z1, z2, inner_velocity, drag]) in
+        for (port, &[h0, h1, h2, z0, z1, z2, inner_velocity, inner_depth, drag]) in
             self.ports.iter_mut().zip(gathered.as_chunks::<EDGE_LEN>().0)
         {
-            port.edge = Edge { depths: [h0, h1, h2], beds: [z0, z1, z2], inner_velocity, drag };
+            port.edge = Edge { depths: [h0, h1, h2], beds: [z0, z1, z2], inner_velocity, inner_depth, drag };
         }
     }
 }

@@ -1,7 +1,10 @@
 //! Where the water came from and where it went.
 
 use super::Stepper;
-use crate::real::{Real, Total};
+use crate::{
+    error::{Error, Result},
+    real::{Real, Total},
+};
 
 /// The volumes, in m³, that have entered and left since the start.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,13 +43,24 @@ pub enum AccountKind {
     /// A [`Source`](crate::forcing::Source). A pump's water counts as both outflow and inflow.
     Source,
     /// A [`SourceTerm`](crate::forcing::SourceTerm).
-    Term,
+    SourceTerm,
     /// [`Rain`](crate::forcing::Rain).
     Rain,
     /// [`Infiltration`](crate::forcing::Infiltration).
     Infiltration,
-    /// Calls of [`Stepper::set_state`].
+    /// Calls of [`Stepper::set_state`] and [`Stepper::set_depth`].
     Edit,
+}
+
+/// The accounts that the stepper names itself.
+const RESERVED: [(&str, AccountKind); 3] =
+    [("rain", AccountKind::Rain), ("infiltration", AccountKind::Infiltration), ("edit", AccountKind::Edit)];
+
+impl Account {
+    /// The inflow less the outflow.
+    pub fn net(&self) -> f64 {
+        self.inflow - self.outflow
+    }
 }
 
 impl Budget {
@@ -65,7 +79,7 @@ impl Budget {
         Total::of([self.current, -self.initial, -self.inflow(), self.outflow()])
     }
 
-    /// The first account of that name.
+    /// The account of that name.
     pub fn account(&self, name: &str) -> Option<&Account> {
         self.accounts.iter().find(|account| account.name == name)
     }
@@ -87,7 +101,28 @@ pub(crate) struct Entry {
     pub(crate) totals: [Total<f64>; 3],
 }
 
+impl Entry {
+    fn account(&self) -> Account {
+        let [inflow, outflow, shortfall] = self.totals.map(Total::value);
+        Account { name: self.name.clone(), kind: self.kind, inflow, outflow, shortfall }
+    }
+}
+
 impl Ledger {
+    /// Checks that `name` is free for an account of this kind, or has one already.
+    pub(super) fn check_name(&self, name: &str, kind: AccountKind) -> Result<()> {
+        let mut taken = self.entries.iter().map(|entry| (&*entry.name, entry.kind)).chain(RESERVED);
+        if taken.any(|other| other.0 == name && other.1 != kind) {
+            return Err(Error::Conflict { reason: "the budget has this name for an account of another kind" });
+        }
+        Ok(())
+    }
+
+    /// [`open`](Self::open) for the rain, the infiltration or the edits.
+    pub(super) fn open_reserved(&mut self, kind: AccountKind) -> usize {
+        self.open(RESERVED.iter().find(|reserved| reserved.1 == kind).map_or("", |reserved| reserved.0), kind)
+    }
+
     /// The index of an account, which is opened if it is new.
     pub(crate) fn open(&mut self, name: &str, kind: AccountKind) -> usize {
         self.entries.iter().position(|entry| entry.name == name && entry.kind == kind).unwrap_or_else(|| {
@@ -106,7 +141,7 @@ impl Ledger {
     }
 
     pub(super) fn book_edit(&mut self, change: f64) {
-        let account = self.open("edit", AccountKind::Edit);
+        let account = self.open_reserved(AccountKind::Edit);
         self.book(account, [change.max(0.0), (-change).max(0.0), 0.0]);
     }
 }
@@ -114,15 +149,16 @@ impl Ledger {
 impl<T: Real> Stepper<T> {
     /// The volume budget. It sums over the grid, so it costs more than a step.
     pub fn budget(&self) -> Budget {
-        let account = |entry: &Entry| {
-            let [inflow, outflow, shortfall] = entry.totals.map(Total::value);
-            Account { name: entry.name.clone(), kind: entry.kind, inflow, outflow, shortfall }
-        };
         Budget {
             initial: self.ledger.initial,
             current: self.volume(),
-            accounts: self.ledger.order.iter().map(|&index| account(&self.ledger.entries[index])).collect(),
+            accounts: self.ledger.order.iter().map(|&index| self.ledger.entries[index].account()).collect(),
         }
+    }
+
+    /// One account of the [`budget`](Self::budget), without the sum over the grid.
+    pub fn account(&self, name: &str) -> Option<Account> {
+        self.ledger.entries.iter().find(|entry| entry.name == name).map(Entry::account)
     }
 
     pub(super) fn volume(&self) -> f64 {
@@ -133,7 +169,7 @@ impl<T: Real> Stepper<T> {
     pub(crate) fn integrate(&self, value: impl Fn([usize; 2]) -> f64) -> f64 {
         let (grid, [nx, ny]) = (self.grid(), self.grid().shape());
         let row = |j| Total::of((0..nx).filter(|&i| grid.is_fluid(i, j)).map(|i| grid.area(i, j) * value([i, j])));
-        let mut rows: Vec<f64> = (0..ny).map(|j| if grid.rows().contains(&j) { row(j) } else { 0.0 }).collect();
+        let mut rows: Vec<f64> = (0..ny).map(|j| if grid.local_rows().contains(&j) { row(j) } else { 0.0 }).collect();
         self.link.sum(&mut rows);
         Total::of(rows)
     }

@@ -20,6 +20,8 @@ pub(crate) struct Tracker<T: Real> {
 }
 
 /// The extremes of every state since [`Stepper::track_envelopes`], the current one included.
+///
+/// Like every field they are zero in solid cells; [`Field::to_vec_or`] puts another value there.
 #[derive(Clone, Copy)]
 pub struct Envelopes<'a, T: Real = f64> {
     stepper: &'a Stepper<T>,

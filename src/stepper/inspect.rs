@@ -53,7 +53,7 @@ impl<T: Real> Stepper<T> {
         Ok(Reading { depth: values[0], level: values[1], velocity: [values[2], values[3]] })
     }
 
-    /// The scheme's mass flux per unit length, h_σ u, on every face. On a boundary it is that of the
+    /// The scheme's mass flux per unit length, h_σ u, on every face. On a boundary it is the mean of the
     /// last step.
     ///
     /// # Errors
@@ -76,11 +76,8 @@ impl<T: Real> Stepper<T> {
             let on_side = |side: &Side| {
                 side.axis() == axis && along == if side.is_high() { self.grid().shape()[axis as usize] } else { 0 }
             };
-            let flow = Side::ALL
-                .iter()
-                .find(|side| on_side(side))
-                .and_then(|&side| self.forcing.boundaries.sides[side as usize].as_ref());
-            return flow.map_or_else(T::zero, |flow| flow.flux[across]);
+            let side = Side::ALL.into_iter().find(on_side);
+            return side.map_or_else(T::zero, |side| self.forcing.boundaries.last_flux(side, across));
         };
         let velocity = site.read_face(self.state.velocity(), axis, [0, 0]);
         let bed: &dyn Fn([isize; 2]) -> T = &|cell| self.state.bed.plane.at(cell);
@@ -106,7 +103,7 @@ impl<T: Real> Stepper<T> {
             let slab = Slab::new(self)?;
             self.kinetic_rate(&slab.field(depth)?, &slab.vector(velocity)?, &slab.vector(&flux)?, slab.held())
         } else {
-            self.kinetic_rate(depth, velocity, &flux, grid.rows())
+            self.kinetic_rate(depth, velocity, &flux, grid.local_rows())
         };
         let kinetic = agreed(&*self.link, kinetic)?;
         let [positivity, kinetic, wave] = [positivity, kinetic, wave].map(|rate| self.link.max(rate).recip());

@@ -4,7 +4,9 @@ mod attempt;
 mod boundaries;
 mod budget;
 mod envelopes;
+mod failure;
 mod inspect;
+mod observer;
 mod run;
 mod scheme;
 mod seams;
@@ -19,7 +21,8 @@ pub use budget::{Account, AccountKind, Budget};
 pub use envelopes::Envelopes;
 pub(crate) use envelopes::Tracker;
 pub use inspect::{Reading, StepLimits};
-pub use run::{Observer, TimeStep};
+pub use observer::Observer;
+pub use run::TimeStep;
 pub use scheme::Scheme;
 
 use crate::{
@@ -177,6 +180,16 @@ impl<T: Real> Stepper<T> {
         Ok(())
     }
 
+    /// Replaces the depth, and keeps the velocities. The budget books it as for [`set_state`](Self::set_state).
+    ///
+    /// # Errors
+    /// If a depth is negative or not finite, or the field lies on another grid.
+    pub fn set_depth(&mut self, depth: Field<T>) -> Result<()> {
+        let mut state = crate::link::agreed(&*self.link, State::new(self.state.bed.clone(), depth))?;
+        state.water.velocity.clone_from(&self.state.water.velocity);
+        self.set_state(state)
+    }
+
     /// Replaces the bed. The depth stays, so the water rises and falls with it.
     ///
     /// # Errors
@@ -214,7 +227,7 @@ impl<T: Real> Stepper<T> {
 
     /// Stops the flow through every face that is neither open nor on a boundary.
     fn close_walls(&mut self) {
-        let (rows, nx) = (self.grid().rows(), self.grid().shape()[0]);
+        let (rows, nx) = (self.grid().local_rows(), self.grid().shape()[0]);
         let kept = self.forcing.boundaries.velocities(&self.state.water);
         self.state.water.close_walls();
         // A field cannot tell whether the cell beyond a seam is solid.

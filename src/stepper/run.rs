@@ -1,7 +1,7 @@
 //! The size of each step, and runs of many.
 
 use super::{
-    Stepper,
+    Observer, Stepper,
     attempt::{Interval, StageProbe},
 };
 use crate::{
@@ -15,6 +15,8 @@ use crate::{
 const TOLERATED_GROWTH: f64 = 1.5;
 /// Each retry at least shortens the step by [`TOLERATED_GROWTH`], and mostly by 4.
 const MOST_TRIES: usize = 40;
+/// More steps than this are lost in the round-off of the time.
+const MOST_STEPS: f64 = 1e15;
 /// The most that the Coriolis force may turn the flow in an automatic step, in radians.
 const MOST_TURN: f64 = 0.1;
 
@@ -27,29 +29,9 @@ pub enum TimeStep {
     Automatic,
     /// Automatic, but no longer than this.
     AtMost(f64),
-    /// This long, except that the last step is shortened to end on time.
+    /// This long, except that the last step is shortened to end on time. As with [`Stepper::step`],
+    /// its stability is yours to see to.
     Fixed(f64),
-}
-
-/// Watches a run. Any closure that takes `&Stepper` is one.
-pub trait Observer<T: Real> {
-    /// Is called before the first step of a run and after every step.
-    ///
-    /// # Errors
-    /// An error ends the run. Wrap your own in [`Error::External`].
-    fn observe(&mut self, stepper: &Stepper<T>) -> Result<()>;
-
-    /// The next time after `now` on which a step must end.
-    fn next_time(&self, _now: f64) -> Option<f64> {
-        None
-    }
-}
-
-impl<T: Real, F: FnMut(&Stepper<T>)> Observer<T> for F {
-    fn observe(&mut self, stepper: &Stepper<T>) -> Result<()> {
-        self(stepper);
-        Ok(())
-    }
 }
 
 impl<T: Real> Stepper<T> {
@@ -65,12 +47,19 @@ impl<T: Real> Stepper<T> {
         Ok(())
     }
 
+    /// How steps are sized.
+    pub fn time_step(&self) -> TimeStep {
+        self.time_step
+    }
+
     /// The length that the next automatic step aims at; infinite if nothing limits it yet.
     pub fn automatic_step(&self) -> f64 {
         (self.scheme.courant() / self.rate).min(MOST_TURN / self.forcing.coriolis.abs())
     }
 
-    /// Takes one step of exactly this length.
+    /// Takes one step of exactly this length. One much longer than [`automatic_step`](Self::automatic_step)
+    /// is unstable, and may give nonsense before it fails: to advance by a coupling interval, use
+    /// [`run_until`](Self::run_until).
     ///
     /// # Errors
     /// If the length is not positive, a series ends too soon, or the step would leave a negative depth
@@ -112,8 +101,8 @@ impl<T: Real> Stepper<T> {
     /// Steps until the time is exactly `end`.
     ///
     /// # Errors
-    /// Before any step, if `end` is in the past or not finite, or a series ends too soon. Later, as for
-    /// [`step_toward`](Self::step_toward); the state is then that of the last good step.
+    /// Before any step, if `end` is in the past or not finite, a series ends too soon, or the steps are
+    /// too short ever to get there. Later, as for [`step_toward`](Self::step_toward); the state is then that of the last good step.
     pub fn run_until(&mut self, end: f64) -> Result<()> {
         self.check_run(end)?;
         let forks = !self.link.is_split() && self.sweeper.threads(self.terrain.cells()) > 1;
@@ -124,7 +113,7 @@ impl<T: Real> Stepper<T> {
         if forks { on_worker(run) } else { run() }
     }
 
-    /// [`run_until`](Self::run_until), watched by observers.
+    /// [`run_until`](Self::run_until), watched by observers, any of which may [end it early](Observer::is_done).
     ///
     /// ```
     /// # use shallow_water::{Field, MacGrid, Scheme, State, Stepper};
@@ -144,7 +133,9 @@ impl<T: Real> Stepper<T> {
             observers.iter_mut().try_for_each(|observer| self.link.agree(observer.observe(self)))?;
             let wanted = observers.iter().filter_map(|observer| observer.next_time(self.time));
             // A multiple of an interval may miss the end by round-off.
-            let stop = wanted.filter(|&time| time > self.time && end - time > 1e-12 * end.abs()).fold(end, f64::min);
+            let is_before_end = |time: f64| end - time > 1e-12 * end.abs();
+            let stop = wanted.filter(|&time| time > self.time && is_before_end(time)).fold(end, f64::min);
+            let stop = if observers.iter().any(|observer| observer.is_done()) { self.time } else { stop };
             // The observers of a split grid may differ, and the earliest time counts.
             if self.step_toward(-self.link.max(-stop))? == 0.0 {
                 return Ok(());
@@ -160,19 +151,21 @@ impl<T: Real> Stepper<T> {
     /// Checks that a run to `end` could start.
     pub(crate) fn check_run(&self, end: f64) -> Result<()> {
         self.check_not_past(Expect::Finite.check("the end time", end)?)?;
-        self.check_series(end)
+        self.check_series(end)?;
+        let (chosen, automatic) = match self.time_step {
+            TimeStep::Automatic => (f64::INFINITY, self.automatic_step()),
+            TimeStep::AtMost(length) => (length, self.automatic_step()),
+            TimeStep::Fixed(length) => (length, f64::INFINITY),
+        };
+        if end - self.time > MOST_STEPS * chosen {
+            let expected = "long enough for the run to end";
+            return Err(Error::InvalidValue { what: "the time step", value: chosen, place: Place::Argument, expected });
+        }
+        if end - self.time > MOST_STEPS * automatic { Err(self.stall(&self.state.water, automatic)) } else { Ok(()) }
     }
 
     fn check_not_past(&self, end: f64) -> Result<()> {
-        if end >= self.time {
-            return Ok(());
-        }
-        Err(Error::InvalidValue {
-            what: "the end time",
-            value: end,
-            place: Place::Argument,
-            expected: "no earlier than the current time",
-        })
+        if end >= self.time { Ok(()) } else { Err(Error::Past { end, time: self.time }) }
     }
 
     fn check_series(&self, end: f64) -> Result<()> {
@@ -212,10 +205,15 @@ impl<T: Real> Stepper<T> {
         // A state whose rate overflows allows no step; trying one finds the place to report.
         let aim = if self.rate < f64::INFINITY { self.automatic_step() } else { 1.0 };
         let (mut longest, mut failed) = (aim.min(at_most), None);
+        if end.min(longest) == f64::INFINITY {
+            return Err(Error::Conflict {
+                reason: "no water moves, so nothing limits the step: give a finite end time",
+            });
+        }
         for _ in 0..MOST_TRIES {
             // Equal steps to the end: a short one at regular intervals would pump the shortest waves.
             let count = ((end - from) / longest * (1.0 - 1e-12)).ceil();
-            let to = if count > 1e15 {
+            let to = if count > MOST_STEPS {
                 from + longest
             } else if count > 1.0 {
                 from + (end - from) / count

@@ -16,6 +16,7 @@ use crate::{
 /// use shallow_water::Scheme;
 /// let on_mars: Scheme = Scheme::second_order().with_gravity(3.71);
 /// assert_eq!(on_mars.name(), "second-order");
+/// let composed: Scheme = Scheme::from(shallow_water::Operators::paper()).with_gravity(1.0);
 /// assert!("third-order".parse::<Scheme>().is_err());
 /// ```
 #[derive(Clone)]
@@ -23,7 +24,6 @@ pub struct Scheme<T: Real = f64> {
     pub(crate) parts: Arc<dyn Parts<T>>,
     name: &'static str,
     pub(crate) two_stages: bool,
-    #[allow(dead_code, reason = "only the balances read it")]
     pub(crate) has_banks: bool,
     gravity: f64,
     dry_depth: f64,
@@ -74,8 +74,8 @@ impl<T: Real, C: Composed<T>> Parts<T> for C {
 }
 
 impl<T: Real> Scheme<T> {
-    /// The paper's scheme exactly as printed. It is for study: it stirs a lake that has a dry bank,
-    /// overshoots at shocks and is weakly unstable in a stream.
+    /// The paper's scheme as printed, with no velocity where the dual cell is dry. It is for study: it
+    /// stirs a lake that has a dry bank, overshoots at shocks and is weakly unstable in a stream.
     pub fn paper() -> Self {
         Operators::paper().into()
     }

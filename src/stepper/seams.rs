@@ -26,7 +26,7 @@ impl<'a, T: Real> DepthWithSeams<'a, T> {
     }
 
     pub(super) fn at(&self, [i, j]: [isize; 2]) -> T {
-        let (grid, rows) = (self.depth.grid(), self.depth.grid().rows());
+        let (grid, rows) = (self.depth.grid(), self.depth.grid().local_rows());
         let (side, row) = if j < rows.start as isize {
             (0, j + HALO as isize - rows.start as isize)
         } else {
@@ -96,7 +96,7 @@ impl<'a, T: Real> Slab<'a, T> {
     pub(super) fn new(stepper: &'a Stepper<T>) -> Result<Self> {
         // The last row of the halo holds the slab's northern faces.
         let [south, north] = stepper.link.seams().map(|seam| isize::from(seam) * (HALO as isize - 1));
-        let held = stepper.grid().rows();
+        let held = stepper.grid().local_rows();
         let rows = held.start as isize - south..held.end as isize + north;
         let grid = stepper.grid().slab(rows.clone(), |cell| stepper.terrain.flags.at(cell));
         Ok(Self { stepper, grid: agreed(&*stepper.link, grid)?, first: rows.start })
@@ -104,7 +104,7 @@ impl<'a, T: Real> Slab<'a, T> {
 
     /// The slab's rows that the part holds.
     pub(super) fn held(&self) -> std::ops::Range<usize> {
-        let held = self.stepper.grid().rows();
+        let held = self.stepper.grid().local_rows();
         let start = (held.start as isize - self.first) as usize;
         start..start + held.len()
     }

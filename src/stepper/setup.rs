@@ -2,7 +2,7 @@
 
 use super::{
     AccountKind, Stepper,
-    boundaries::{Boundaries, Ground},
+    boundaries::{Boundaries, Ground, NEEDS_FRICTION},
     sources::Sources,
 };
 use crate::{
@@ -61,13 +61,14 @@ impl<T: Real> Stepper<T> {
     ///
     /// # Errors
     /// With the name, if the stretch is outside the side, all solid, on a periodic side or overlaps
-    /// another, or if a value is out of range.
+    /// another, if a value is out of range, or if the budget has the name for something else.
     pub fn set_boundary(&mut self, name: &str, boundary: Boundary) -> Result<()> {
         let ground = Ground {
             terrain: &self.terrain,
             bed: &self.state.bed,
             drag: self.forcing.drag.as_ref(),
             link: &*self.link,
+            parts: &*self.scheme.parts,
         };
         let stretches = |boundaries: &Boundaries<T>| {
             boundaries.stretches.iter().map(|stretch| (stretch.side, stretch.faces.clone())).collect::<Vec<_>>()
@@ -88,7 +89,8 @@ impl<T: Real> Stepper<T> {
     /// Sets a source, sink or pump under a name, in place of any of that name.
     ///
     /// # Errors
-    /// With the name, if a region is outside the grid or all solid, or a value is out of range.
+    /// With the name, if a region is outside the grid or all solid, a value is out of range, or the
+    /// budget has the name for something else.
     pub fn set_source(&mut self, name: &str, source: Source) -> Result<()> {
         self.forcing
             .sources
@@ -99,8 +101,12 @@ impl<T: Real> Stepper<T> {
     }
 
     /// Sets a source term of your own under a name, in place of any of that name.
-    pub fn set_term(&mut self, name: &str, term: impl SourceTerm<T>) {
-        let (account, forcing) = (self.ledger.open(name, AccountKind::Term), &mut self.forcing);
+    ///
+    /// # Errors
+    /// With the name, if the budget has it for something else.
+    pub fn set_term(&mut self, name: &str, term: impl SourceTerm<T>) -> Result<()> {
+        self.ledger.check_name(name, AccountKind::SourceTerm).map_err(|error| error.named(name))?;
+        let (account, forcing) = (self.ledger.open(name, AccountKind::SourceTerm), &mut self.forcing);
         match forcing.term_accounts.iter().position(|old| old.0 == account) {
             Some(slot) => forcing.terms[slot] = Box::new(term),
             None => {
@@ -108,9 +114,10 @@ impl<T: Real> Stepper<T> {
                 forcing.term_accounts.push((account, [0.0; 3]));
             }
         }
+        Ok(())
     }
 
-    /// Removes the boundary, source and term of that name. The budget keeps their accounts.
+    /// Removes the boundary, source or term of that name. The budget keeps its account.
     ///
     /// # Errors
     /// If nothing has that name.
@@ -148,8 +155,7 @@ impl<T: Real> Stepper<T> {
         match (&mut drag, normal) {
             (Some(drag), _) => self.fill_halo(&mut drag.coefficient),
             (None, Some(stretch)) => {
-                return Err(Error::Conflict { reason: "normal depth needs friction to be set" }
-                    .named(self.ledger.name(stretch.account)));
+                return Err(NEEDS_FRICTION.named(self.ledger.name(stretch.account)));
             }
             (None, None) => {}
         }
@@ -174,7 +180,7 @@ impl<T: Real> Stepper<T> {
         self.fill_halo(&mut pattern);
         let area = self.integrate(|[i, j]| pattern.at([i as isize, j as isize]).as_f64());
         self.forcing.rain =
-            Some(Rainfall { account: self.ledger.open("rain", AccountKind::Rain), rate, pattern, area });
+            Some(Rainfall { account: self.ledger.open_reserved(AccountKind::Rain), rate, pattern, area });
         Ok(())
     }
 
@@ -199,8 +205,7 @@ impl<T: Real> Stepper<T> {
             Some((_, soil)) => soil.taken,
             None => agreed(&*self.link, Field::zeros(self.grid()))?,
         };
-        self.forcing.soil =
-            Some((self.ledger.open("infiltration", AccountKind::Infiltration), Soil { parameters, taken }));
+        self.forcing.soil = Some((self.ledger.open_reserved(AccountKind::Infiltration), Soil { parameters, taken }));
         Ok(())
     }
 
@@ -254,6 +259,7 @@ impl<T: Real> Stepper<T> {
             bed: &self.state.bed,
             drag: self.forcing.drag.as_ref(),
             link: &*self.link,
+            parts: &*self.scheme.parts,
         };
         self.forcing.boundaries.capture_outside(&self.state.water, ground);
     }
@@ -261,7 +267,7 @@ impl<T: Real> Stepper<T> {
     /// Keeps the sweep awake wherever water may arrive other than from a neighbouring tile.
     pub(super) fn pin_tiles(&mut self) {
         let (grid, tiles) = (&self.terrain.grid, &mut self.sweeper.tiles);
-        let (nx, rows, seams) = (grid.shape()[0], grid.rows(), self.link.seams());
+        let (nx, rows, seams) = (grid.shape()[0], grid.local_rows(), self.link.seams());
         tiles.unpin_all();
         for (end, j) in [rows.start, rows.end - 1].into_iter().enumerate() {
             if grid.is_periodic(Axis::Y) || seams[end] {

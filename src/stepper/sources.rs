@@ -95,6 +95,7 @@ impl<T: Real> Sources<T> {
         link: &dyn Link,
         ledger: &mut Ledger,
     ) -> Result<()> {
+        ledger.check_name(name, AccountKind::Source)?;
         source
             .discharge
             .check("the discharge", if source.outlet.is_some() { Expect::NonNegative } else { Expect::Finite })?;
@@ -122,7 +123,7 @@ impl<T: Real> Sources<T> {
                 (grid.shape()[axis as usize] as isize, HALO as isize * isize::from(grid.is_periodic(axis)));
             (-reach..=reach).map(move |image| image * cells).filter(move |shift| shift.abs() < cells + HALO as isize)
         };
-        let held = grid.rows().start as isize - HALO as isize..(grid.rows().end + HALO) as isize;
+        let held = grid.local_rows().start as isize - HALO as isize..(grid.local_rows().end + HALO) as isize;
         self.runs.clear();
         for (source, placed) in self.placed.iter().enumerate().filter(|(_, placed)| placed.outlet.is_none()) {
             for (j, columns) in &placed.cells.runs {

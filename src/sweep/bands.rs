@@ -64,7 +64,7 @@ impl<T: Real> Sweeper<T> {
         }
         let grid = &job.input.terrain.grid;
         let rows = cell_rows(grid, &tile_rows);
-        let top = usize::from(rows.end == grid.rows().end);
+        let top = usize::from(rows.end == grid.local_rows().end);
         let stride = out.depth.plane.stride();
         let water = out.planes_mut().map(|plane| rows_of(plane, rows.start, rows.len() + top));
         let peaks = peaks.map(|peaks| peaks.planes_mut().map(|plane| rows_of(plane, rows.start, rows.len())));
@@ -76,7 +76,7 @@ impl<T: Real> Sweeper<T> {
     pub(crate) fn measure(&mut self, input: Input<'_, T>, limits: Limits<T>) {
         self.tiles.wake_all();
         let nothing = Target {
-            first_row: input.terrain.grid.rows().start,
+            first_row: input.terrain.grid.local_rows().start,
             stride: 0,
             water: [&mut [], &mut [], &mut []],
             peaks: None,
@@ -196,8 +196,8 @@ fn awake(tiles: &[Tile]) -> usize {
 }
 
 fn cell_rows(grid: &MacGrid, tile_rows: &Range<usize>) -> Range<usize> {
-    let [start, end] =
-        [tile_rows.start, tile_rows.end].map(|row| (grid.rows().start + row * TILE[1]).min(grid.rows().end));
+    let [start, end] = [tile_rows.start, tile_rows.end]
+        .map(|row| (grid.local_rows().start + row * TILE[1]).min(grid.local_rows().end));
     start..end
 }
 

@@ -12,7 +12,7 @@ const REACH: isize = HALO as isize;
 
 /// Fills the halos that lie across a periodic side from the plane itself.
 pub(crate) fn wrap<V: Copy>(grid: &MacGrid, plane: &mut Plane<V>) {
-    let ([nx, ny], rows) = (grid.shape().map(|cells| cells as isize), grid.rows());
+    let ([nx, ny], rows) = (grid.shape().map(|cells| cells as isize), grid.local_rows());
     if grid.is_periodic(Axis::X) {
         // A boundary keeps values in the row below the first and in the row above the last.
         for j in rows.start as isize - 1..=rows.end as isize {
@@ -60,7 +60,8 @@ pub(crate) fn pack<V: Copy + NumCast, const N: usize>(
     side: usize,
     buffer: &mut [f64],
 ) {
-    let (first, len) = ([grid.rows().start, grid.rows().end - HALO][side] as isize, message_len(grid) / HALO);
+    let (first, len) =
+        ([grid.local_rows().start, grid.local_rows().end - HALO][side] as isize, message_len(grid) / HALO);
     let values =
         planes.into_iter().flat_map(|plane| (first..first + REACH).flat_map(move |j| plane.run([-REACH, j], len)));
     buffer.iter_mut().zip(values).for_each(|(slot, value)| *slot = value.to_f64().unwrap_or(f64::NAN));
@@ -73,7 +74,8 @@ pub(crate) fn unpack<V: Copy + NumCast, const N: usize>(
     side: usize,
     buffer: &[f64],
 ) {
-    let (first, len) = ([grid.rows().start as isize - REACH, grid.rows().end as isize][side], message_len(grid) / HALO);
+    let (first, len) =
+        ([grid.local_rows().start as isize - REACH, grid.local_rows().end as isize][side], message_len(grid) / HALO);
     for (plane, message) in planes.into_iter().zip(buffer.chunks(HALO * len)) {
         for (j, row) in (first..).zip(message.chunks(len)) {
             plane

@@ -34,7 +34,7 @@ impl<T: Real> Soil<T> {
             for (i, (depths, taken)) in (0..).step_by(SPAN).zip(depths.chunks_mut(SPAN).zip(taken.chunks_mut(SPAN))) {
                 let [conductivity, suction, deficit] = parameters.each_ref().map(|values| values.window(i, j as isize));
                 let mut lost = [T::zero(); WINDOW];
-                input.instructions.run(
+                input.instructions.run::<T, _>(
                     &mut (&mut *depths, taken, &mut lost),
                     #[inline(always)]
                     move |(depths, taken, lost)| {

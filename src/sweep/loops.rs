@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::{
     frame::{Frame, Path, Row},
-    simd::prefetch,
+    simd::{prefetch, vectorises},
 };
 use crate::{
     field::{LANES, MARGIN, SPAN},
@@ -23,7 +23,7 @@ pub(super) fn update<T: Real, const N: usize>(
     new: impl Fn(usize, [T; N]) -> [T; N],
 ) {
     let blocks = frame.blocks;
-    frame.input.instructions.run(
+    frame.input.instructions.run::<T, _>(
         rows,
         #[inline(always)]
         move |rows: &mut [Row<T>; N]| {
@@ -45,6 +45,9 @@ pub(super) fn fill<T: Real, const N: usize, const M: usize>(
     later: [*const T; M],
     new: impl Fn(Path, usize, [T; N]) -> [T; N] + Copy,
 ) {
+    if const { !vectorises::<T>() } {
+        return update(frame, rows, |index, old| new(Path::General, index, old));
+    }
     for (path, blocks) in frame.paths() {
         match path {
             Path::General => run(
@@ -83,7 +86,7 @@ fn run<T: Real, const N: usize, const M: usize>(
     later: [*const T; M],
     new: impl Fn(usize, [T; N]) -> [T; N],
 ) {
-    frame.input.instructions.run(
+    frame.input.instructions.run::<T, _>(
         rows,
         #[inline(always)]
         move |rows: &mut [Row<T>; N]| {

@@ -71,7 +71,7 @@ impl<T: Real> Peaks<T> {
 pub(super) fn raise<T: Real>(frame: &Frame<'_, T>, thresholds: Thresholds<T>, mut peaks: [&mut [T]; 3]) {
     let (depth, u, [south, north]) =
         (frame.water.depth.0[1], frame.water.velocity[0].0[1], [1, 2].map(|row| frame.water.velocity[1].0[row]));
-    frame.input.instructions.run(
+    frame.input.instructions.run::<T, _>(
         &mut peaks,
         #[inline(always)]
         move |[deepest, fastest, arrival]| {

@@ -39,7 +39,7 @@ impl<T: Real> Limits<T> {
 
     /// Zero for a dry cell at rest, and infinite for a negative depth or a value that is not finite.
     #[inline(always)]
-    fn rate(&self, depth: T, cell: CellStencil<T>) -> T {
+    pub(crate) fn rate(&self, depth: T, cell: CellStencil<T>) -> T {
         let ([west, east], [south, north], [x, y]) = (cell.x, cell.y, cell.inverse_width);
         // `max` passes on a NaN in its second place, where each face is for the cell that it bounds below.
         let moving = max(east.abs(), west.abs()) * x + max(north.abs(), south.abs()) * y;
@@ -73,7 +73,7 @@ fn pass<'a, T: Real, const UNIFORM: bool, const N: usize>(
 ) {
     let spacing = frame.site(Path::General, LEAD, -1).cell(&water.velocity).inverse_width;
     let widths = frame.input.terrain.column_metrics(frame.i)[1];
-    frame.input.instructions.run(
+    frame.input.instructions.run::<T, _>(
         &mut (greatest, copies),
         #[inline(always)]
         move |(greatest, copies)| {

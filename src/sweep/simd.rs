@@ -44,9 +44,9 @@ impl InstructionSet {
         }
     }
 
-    /// Runs `body(out)`, compiled for this set. The body must be `#[inline(always)]`.
+    /// Runs `body(out)`, a loop over values of `T`, compiled for this set. The body must be `#[inline(always)]`.
     #[inline(always)]
-    pub(crate) fn run<O>(self, out: &mut O, body: impl Fn(&mut O)) {
+    pub(crate) fn run<T, O>(self, out: &mut O, body: impl Fn(&mut O)) {
         // A closure of exactly two pointers is passed in registers, where `out` keeps its promise not
         // to alias. Otherwise each loop would begin by comparing dozens of addresses.
         #[inline(never)]
@@ -58,6 +58,9 @@ impl InstructionSet {
             #[inline(always)]
             move || body(out)
         }
+        if const { !vectorises::<T>() } {
+            return baseline(task(out, &body));
+        }
         match self.0 {
             Set::Baseline => baseline(task(out, &body)),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
@@ -66,6 +69,12 @@ impl InstructionSet {
             Set::Avx512(set) => fearless_simd::Simd::vectorize(set, task(out, &body)),
         }
     }
+}
+
+/// Whether loops over `T` gain from copies for each instruction set and path. Those over dual numbers
+/// do not, and would take nine times as long to compile.
+pub(super) const fn vectorises<T>() -> bool {
+    size_of::<T>() <= size_of::<f64>()
 }
 
 impl Default for InstructionSet {

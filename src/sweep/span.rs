@@ -192,7 +192,7 @@ impl<T: Real> Job<'_, T> {
         if i + width == grid.shape()[0] {
             target.water[1][offset + width] = water.velocity[0].0[1][LEAD + width];
         }
-        if frame.j == grid.rows().end as isize {
+        if frame.j == grid.local_rows().end as isize {
             target.water[2][offset + target.stride..][..width]
                 .copy_from_slice(&water.velocity[1].0[2][LEAD..][..width]);
         }

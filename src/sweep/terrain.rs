@@ -34,7 +34,7 @@ pub(crate) struct Terrain<T> {
 impl<T: Real> Terrain<T> {
     /// A terrain whose faces are all closed until [`survey`](Self::survey) is called.
     pub(crate) fn new(grid: &MacGrid) -> Result<Self> {
-        let (shape, rows) = (grid.shape(), grid.rows());
+        let (shape, rows) = (grid.shape(), grid.local_rows());
         let column = || allocate(shape[0].checked_add(WINDOW), T::zero(), shape);
         let mut columns = [column()?, column()?, column()?, column()?, column()?];
         for index in 0..shape[0] + WINDOW {
@@ -81,7 +81,7 @@ impl<T: Real> Terrain<T> {
                         / spacing.distance([i, j][axis as usize])
                 })
             };
-            for j in grid.rows().start as isize..grid.rows().end as isize {
+            for j in grid.local_rows().start as isize..grid.local_rows().end as isize {
                 for i in 0..grid.shape()[0] as isize {
                     let step = slope([i, j]).map_or(CLOSED, |here| {
                         if here == 0.0 {
@@ -102,7 +102,7 @@ impl<T: Real> Terrain<T> {
     }
 
     fn choose_paths(&mut self) {
-        for (j, paths) in (self.grid.rows().start as isize - 2..).zip(self.paths.chunks_mut(blocks(&self.grid))) {
+        for (j, paths) in (self.grid.local_rows().start as isize - 2..).zip(self.paths.chunks_mut(blocks(&self.grid))) {
             let mut run = (Path::General, 0u8);
             for (block, slot) in paths.iter_mut().enumerate().rev() {
                 let west = (block * LANES) as isize - MARGIN as isize - 1;
@@ -122,7 +122,7 @@ impl<T: Real> Terrain<T> {
 
     /// The paths of `count` blocks of row `j`, for a span that starts at column `i`.
     pub(super) fn paths(&self, i: usize, j: isize, count: usize) -> &[(Path, u8)] {
-        &self.paths[((j + 2) as usize - self.grid.rows().start) * blocks(&self.grid) + i / LANES..][..count]
+        &self.paths[((j + 2) as usize - self.grid.local_rows().start) * blocks(&self.grid) + i / LANES..][..count]
     }
 
     #[inline(always)]
@@ -137,7 +137,7 @@ impl<T: Real> Terrain<T> {
 
     /// The number of cells held.
     pub(crate) fn cells(&self) -> usize {
-        self.grid.shape()[0] * self.grid.rows().len()
+        self.grid.shape()[0] * self.grid.local_rows().len()
     }
 
     /// One over the least width of a cell, in x and in y.
@@ -157,7 +157,7 @@ impl<T: Real> Terrain<T> {
     }
 
     pub(super) fn row_metric(&self, j: isize) -> Metric<T> {
-        self.rows[(j + HALO as isize) as usize - self.grid.rows().start]
+        self.rows[(j + HALO as isize) as usize - self.grid.local_rows().start]
     }
 }
 

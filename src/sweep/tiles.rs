@@ -36,7 +36,7 @@ pub(crate) struct Tiles {
 
 impl Tiles {
     pub(super) fn new(grid: &MacGrid) -> Result<Self> {
-        let (nx, rows) = (grid.shape()[0], grid.rows());
+        let (nx, rows) = (grid.shape()[0], grid.local_rows());
         let columns = nx.div_ceil(TILE[0]);
         let mut tiles = allocate(Some(columns * rows.len().div_ceil(TILE[1])), Tile::default(), grid.shape())?;
         for [i, j] in grid.fluid_cells() {

@@ -5,7 +5,8 @@ use shallow_water::{
     balance::{Audit, Check, audit},
     operators::{
         AreaWeighted, CellStencil, Centred, Convection, Divergence, DualFaceStencil, FaceStencil, Gradient,
-        Interpolation, Line, MacDivergence, MacGradient, Upwind, UpwindConvection,
+        Interpolation, Line, MacDivergence, MacGradient, ShockViscosity, Upwind, UpwindConvection, Viscosity,
+        ViscousStencil,
     },
 };
 
@@ -18,6 +19,9 @@ enum Fault {
     UpwindBedDepth,
     DownwindFluxDepth,
     CentredConvection,
+    DownwindConvection,
+    ScaledConvection,
+    Antiviscosity,
     SteepGradient,
     LeakyDivergence,
 }
@@ -48,6 +52,8 @@ impl Convection<f64> for Fault {
     fn velocity(&self, velocities: Line<f64>, mass_flux: f64) -> f64 {
         match self {
             Self::CentredConvection => 0.5 * (velocities.behind + velocities.ahead),
+            Self::DownwindConvection => velocities.upwind(-mass_flux),
+            Self::ScaledConvection => 1.01 * velocities.upwind(mass_flux),
             _ => velocities.upwind(mass_flux),
         }
     }
@@ -57,6 +63,12 @@ impl Convection<f64> for Fault {
             Self::AveragedDualFlux => face.depth * 0.5 * (face.velocities[0] + face.velocities[1]),
             _ => UpwindConvection.mass_flux(face),
         }
+    }
+}
+
+impl Viscosity<f64> for Fault {
+    fn pressure(&self, cell: ViscousStencil<f64>) -> f64 {
+        ShockViscosity.pressure(cell) * if *self == Self::Antiviscosity { -0.1 } else { 1.0 }
     }
 }
 
@@ -100,7 +112,8 @@ fn uneven() -> State {
 
 /// The audits of the paper's scheme and of the default one, with a fault.
 fn audits(fault: Fault, state: &State) -> [Audit; 2] {
-    [faulty!(Operators::paper(), fault), faulty!(Operators::first_order(), fault)].map(|s| audit(s, state).unwrap())
+    [faulty!(Operators::paper(), fault), faulty!(Operators::first_order().with_viscosity(fault), fault)]
+        .map(|s| audit(s, state).unwrap())
 }
 
 /// Asserts that exactly these identities fail, and gives the least of their defects.
@@ -164,6 +177,23 @@ fn other_face_values_keep_the_identities_and_lose_the_inequalities() {
         assert!(audits(Fault::None, &flat)[0].finding(check).holds(), "{check}");
         assert!(!audits(fault, &flat)[0].finding(check).holds(), "{check}");
     }
+}
+
+#[test]
+fn a_convection_that_changes_a_uniform_velocity_is_caught() {
+    assert!(assert_breaks(Fault::ScaledConvection, &[Check::Consistency]) > GROSS);
+}
+
+#[test]
+fn operators_that_put_energy_in_are_reported() {
+    for (fault, check) in
+        [(Fault::DownwindConvection, Check::ConvectionSign), (Fault::Antiviscosity, Check::ViscositySign)]
+    {
+        assert!(audits(Fault::None, &uneven())[1].finding(check).holds(), "{check}");
+        assert!(!audits(fault, &uneven())[1].finding(check).holds(), "{check}");
+    }
+    assert!(audits(Fault::CentredConvection, &uneven())[1].finding(Check::ConvectionSign).holds());
+    assert!(audit(Scheme::second_order(), &uneven()).unwrap().finding(Check::ViscositySign).holds());
 }
 
 #[test]

@@ -42,7 +42,7 @@ fn force<T: Real>(basin: &Basin, stepper: &mut Stepper<T>) {
     stepper.set_source("spring", Source::new(first.clone(), 0.2)).unwrap();
     stepper.set_source("drain", Source::new(last.clone(), -0.1)).unwrap();
     stepper.set_source("pump", Source::pump(first, last, 0.1)).unwrap();
-    stepper.set_term("reeds", Reeds);
+    stepper.set_term("reeds", Reeds).unwrap();
     let boundaries = [
         Boundary::discharge(Side::West, 0.5),
         Boundary::open(Side::East),
@@ -69,18 +69,26 @@ fn the_balances_close_under_all_forcing_at_once<T: Real>(basin: &Basin) {
             // A first stage's friction can act against a velocity that the second reverses.
             if stepper.scheme().name() == "first-order" {
                 let friction = balance.kinetic().term(&Term::Friction).unwrap();
-                assert_close::<T>(friction.x().min().min(friction.y().min()).min(0.0), 0.0, energy / balance.length());
+                assert_close::<T>(
+                    friction.x().min().min(friction.y().min()).min(0.0),
+                    0.0,
+                    energy / balance.time_step(),
+                );
             }
             for (old, new) in before.accounts.iter().zip(&after.accounts) {
                 let term = match new.kind {
                     AccountKind::Boundary => Term::Boundary(new.name.clone()),
                     AccountKind::Source => Term::Source(new.name.clone()),
-                    AccountKind::Term => Term::User(new.name.clone()),
+                    AccountKind::SourceTerm => Term::SourceTerm(new.name.clone()),
                     AccountKind::Rain => Term::Rain,
                     _ => Term::Infiltration,
                 };
                 let lost = (new.outflow - old.outflow) - (new.inflow - old.inflow);
-                assert_close::<T>(balance.length() * balance.mass().total(&term), lost, before.current + after.current);
+                assert_close::<T>(
+                    balance.time_step() * balance.mass().total(&term),
+                    lost,
+                    before.current + after.current,
+                );
             }
         }
     }
@@ -162,7 +170,7 @@ fn water_comes_and_goes_with_its_energy() {
         stepper.set_source("spring", Source::new(everywhere(), 0.2)).unwrap();
         stepper.set_source("drain", Source::new(everywhere(), -0.3)).unwrap();
         stepper.set_infiltration(Infiltration::constant(0.4)).unwrap();
-        stepper.set_term("reeds", Reeds);
+        stepper.set_term("reeds", Reeds).unwrap();
     });
     // Water arrives at rest and slows the stream, and leaves at the stream's speed.
     let [arriving, leaving] = [-0.5, 0.5].map(|share| GRAVITY * (BED + DEPTH) + share * SPEED * SPEED);
@@ -170,7 +178,7 @@ fn water_comes_and_goes_with_its_energy() {
     assert_loses(&balances, Term::Source("spring".into()), -0.2 * arriving);
     assert_loses(&balances, Term::Source("drain".into()), 0.3 * leaving);
     assert_loses(&balances, Term::Infiltration, 0.4 * leaving);
-    assert_loses(&balances, Term::User("reeds".into()), DEPTH * (0.01 * leaving + 0.3 * SPEED * SPEED));
+    assert_loses(&balances, Term::SourceTerm("reeds".into()), DEPTH * (0.01 * leaving + 0.3 * SPEED * SPEED));
 }
 
 #[test]

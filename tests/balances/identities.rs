@@ -60,7 +60,7 @@ pub fn check_totals<T: Real>(basin: &Basin, stepper: &mut Stepper<T>) -> Balance
     };
     let (old, old_squares, old_size) = (Totals::of(stepper), squares(stepper), energy_size(stepper));
     let balance = basin.step(stepper);
-    let (new, size, step) = (Totals::of(stepper), old_size + energy_size(stepper), balance.length());
+    let (new, size, step) = (Totals::of(stepper), old_size + energy_size(stepper), balance.time_step());
     assert_close::<T>(new.mass - old.mass, -step * losses(balance.mass()), old.mass + new.mass);
     assert_close::<T>(new.energy() - old.energy(), -step * losses(balance.entropy()), size);
     assert_close::<T>(squares(stepper) - old_squares, -step * losses(balance.potential()), size);
@@ -82,7 +82,7 @@ fn fluxes_are_conservative_and_stop_at_walls<T: Real>(basin: &Basin) {
     for scheme in schemes::<T>() {
         let mut stepper = basin.stepper(scheme);
         let (balance, grid) = (basin.step(&mut stepper), stepper.grid());
-        let (size, flux) = (energy_size(&stepper) / balance.length(), balance.entropy_flux());
+        let (size, flux) = (energy_size(&stepper) / balance.time_step(), balance.entropy_flux());
         for equation in [balance.mass(), balance.potential(), balance.entropy()] {
             assert_close::<f64>(equation.total(&Term::Transport), 0.0, size + 4.0 * face_total(flux)[1]);
         }
@@ -117,7 +117,7 @@ fn the_paper_scheme_has_the_residuals_and_the_flux_of_the_paper<T: Real>(basin: 
     let (old, flux, grid) = (stepper.state().clone(), stepper.mass_flux().unwrap(), basin.grid());
     let dual = UpwindConvection.dual_fluxes(old.depth(), old.velocity(), &flux).unwrap();
     let (balance, new) = (basin.step(&mut stepper), stepper.state());
-    let (step, dual_depth) = (balance.length(), AreaWeighted.apply(new.depth(), new.velocity()).unwrap());
+    let (step, dual_depth) = (balance.time_step(), AreaWeighted.apply(new.depth(), new.velocity()).unwrap());
     let carried = |side, face| on_face(dual.outward(side), face) * on_face(dual.velocity(side), face).powi(2);
 
     for face @ (axis, i, j) in faces(&grid).into_iter().filter(|&(axis, i, j)| grid.is_interior(axis, i, j)) {

@@ -69,7 +69,7 @@ fn the_potential_residual_keeps_its_bound<T: Real>(basin: &Basin) {
         let balance = basin.step(&mut basin.stepper(scheme));
         assert!(balance.audit().finding(Check::PotentialBound).holds(), "{}", balance.audit());
         let margin = (balance.potential().residual() - balance.potential_bound()).unwrap();
-        assert_close::<T>(margin.min().min(0.0), 0.0, 4.0 * GRAVITY / balance.length());
+        assert_close::<T>(margin.min().min(0.0), 0.0, 4.0 * GRAVITY / balance.time_step());
     }
 }
 
@@ -89,7 +89,7 @@ fn a_lake_stays_at_rest<T: Real>(basin: &Basin) {
     for (level, scheme) in [flooded, with_islands, with_islands].into_iter().zip(schemes::<T>()) {
         let lake = State::lake(bed.clone(), level).unwrap();
         let mut stepper = Stepper::new(lake.clone(), scheme).unwrap();
-        let (step, deepest) = (basin.step(&mut stepper).length(), lake.depth().max().as_f64());
+        let (step, deepest) = (basin.step(&mut stepper).time_step(), lake.depth().max().as_f64());
         assert_close::<T>(stepper.state().velocity().max_norm().as_f64(), 0.0, 4.0 * step * GRAVITY * deepest);
         assert_close::<T>((stepper.state().depth() - lake.depth()).unwrap().max_norm().as_f64(), 0.0, deepest);
     }
@@ -119,13 +119,13 @@ fn assert_symmetric<T: Real>(
     for scheme in schemes::<T>() {
         let mut steppers = [basin, image].map(|basin| basin.stepper(scheme.clone()));
         let step = basin.step(&mut steppers[0]);
-        let balances = [&step, &Balance::of_step(&mut steppers[1], step.length()).unwrap()];
+        let balances = [&step, &Balance::of_step(&mut steppers[1], step.time_step()).unwrap()];
         let (states, residuals) = (steppers.each_ref().map(Stepper::state), balances.map(|b| b.entropy().residual()));
         for [i, j] in basin.grid().fluid_cells() {
             let [k, l] = cell(i, j);
             let depths = [states[0].depth().get(i, j), states[1].depth().get(k, l)].map(|h| h.unwrap().as_f64());
             assert_close::<T>(depths[0], depths[1], states[0].depth().max_norm().as_f64());
-            let size = residuals[0].max_norm() + 4.0 * GRAVITY / step.length();
+            let size = residuals[0].max_norm() + 4.0 * GRAVITY / step.time_step();
             assert_close::<T>(residuals[0].get(i, j).unwrap(), residuals[1].get(k, l).unwrap(), size);
         }
         let (velocities, fluxes) = (states.map(State::velocity), balances.map(Balance::entropy_flux));

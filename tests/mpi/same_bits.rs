@@ -96,7 +96,7 @@ impl Setting {
         stepper.set_infiltration(Infiltration::green_ampt(varied(1e-5)?, T::of(0.1), T::of(0.3)))?;
         stepper.set_wind(Wind::stress(0.3, -0.2))?;
         stepper.set_coriolis(0.01)?;
-        stepper.set_term("leak", Leak);
+        stepper.set_term("leak", Leak).unwrap();
         // These span every seam.
         stepper.set_source("spring", Source::new(Region::rectangle(27.0..30.0, 0.0..60.0), 4.0))?;
         let (intake, outlet) = (Region::rectangle(1.0..4.0, 2.0..58.0), Region::rectangle(31.0..33.0, 1.0..59.0));
@@ -123,11 +123,16 @@ impl Setting {
 #[track_caller]
 fn assert_same<T: Real, L: Location>(what: &str, part: &Field<T, L>, whole: &Field<T, L>) {
     for (j, (own, expected)) in
-        (part.grid().rows().start..).zip(part.rows().zip(whole.rows().skip(part.grid().rows().start)))
+        (part.grid().local_rows().start..).zip(part.rows().zip(whole.rows().skip(part.grid().local_rows().start)))
     {
         let differs = own.iter().zip(expected).position(|(a, b)| a.as_f64().to_bits() != b.as_f64().to_bits());
         if let Some(i) = differs {
-            panic!("{what} at ({i}, {j}) of rows {:?} is {:?}, not {:?}", part.grid().rows(), own[i], expected[i]);
+            panic!(
+                "{what} at ({i}, {j}) of rows {:?} is {:?}, not {:?}",
+                part.grid().local_rows(),
+                own[i],
+                expected[i]
+            );
         }
     }
 }

@@ -38,7 +38,7 @@ fn all_work_is_done_in_the_callers_pool() {
 
     let pool = rayon::ThreadPoolBuilder::new().num_threads(3).thread_name(|index| format!("host {index}"));
     let (pool, threads, mut stepper) = (pool.build().unwrap(), Arc::default(), dam_break());
-    stepper.set_term("witness", Witness(Arc::clone(&threads)));
+    stepper.set_term("witness", Witness(Arc::clone(&threads))).unwrap();
     // Which worker takes which band is up to the scheduler, so go on until two have been seen.
     while threads.lock().unwrap().len() < 2 {
         assert!(stepper.steps() < 2000, "the work was never shared");

@@ -205,6 +205,7 @@ impl<'a> Value<'a> {
                 Expect::Finite => "a finite number",
                 Expect::NonNegative => "a finite number that is not negative",
                 Expect::Positive => "a finite, positive number",
+                Expect::Fraction => "a number from 0 to 1",
             })
         })
     }

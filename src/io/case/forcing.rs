@@ -59,6 +59,7 @@ enum Law {
 enum Kind {
     Wall,
     Open,
+    Outfall,
     Wave,
     Level,
     Discharge,
@@ -178,6 +179,7 @@ impl Reader<'_> {
         let kind = table.require("kind")?.choice(&[
             ("wall", Kind::Wall),
             ("open", Kind::Open),
+            ("outfall", Kind::Outfall),
             ("wave", Kind::Wave),
             ("level", Kind::Level),
             ("discharge", Kind::Discharge),
@@ -188,6 +190,7 @@ impl Reader<'_> {
         let (boundary, used): (_, &[&str]) = match kind {
             Kind::Wall => (Boundary::wall(side), &[]),
             Kind::Open => (Boundary::open(side), &[]),
+            Kind::Outfall => (Boundary::outfall(side), &[]),
             Kind::Wave => (Boundary::wave(side, value()?), &["value"]),
             Kind::Level => (Boundary::level(side, value()?), &["value"]),
             Kind::Discharge => match table.optional("depth", |depth| self.linear(depth, Expect::NonNegative))? {

@@ -59,7 +59,7 @@ impl MapInput {
             Values::Uniform(value) => Field::constant(grid, T::of(*value)).map_err(Into::into),
             Values::Raster(path, terrain) => with_file(path, || {
                 let mut field: Field<T> =
-                    field_of(grid, &RasterReader::open_on(path, terrain)?.read_rows(grid.rows())?)?;
+                    field_of(grid, &RasterReader::open_on(path, terrain)?.read_rows(grid.local_rows())?)?;
                 if let Some(otherwise) = otherwise {
                     field.update(|cell, value| if value.is_nan() { otherwise.at(cell) } else { value });
                 }

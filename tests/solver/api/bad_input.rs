@@ -36,8 +36,8 @@ fn edges_must_be_finite_and_increase() {
         assert_invalid(MacGrid::from_edges([0.0, 1.0, bad, 3.0], [0.0, 1.0]), bad, Place::Index(2));
         assert_invalid(MacGrid::from_edges([0.0, 1.0], [0.0, 1.0, bad]), bad, Place::Index(2));
     }
-    assert!(matches!(MacGrid::from_edges([0.0, 1.0], [0.0]), Err(Error::Length { found: 1, expected: 2, .. })));
-    assert!(matches!(MacGrid::from_edges([], []), Err(Error::Length { found: 0, .. })));
+    assert!(matches!(MacGrid::from_edges([0.0, 1.0], [0.0]), Err(Error::TooFew { found: 1, least: 2, .. })));
+    assert!(matches!(MacGrid::from_edges([], []), Err(Error::TooFew { found: 0, .. })));
     assert_invalid(MacGrid::from_edges([-1e308, 1e308], [0.0, 1.0]), f64::INFINITY, Place::Argument);
 }
 
@@ -131,11 +131,15 @@ fn steps_and_times_out_of_range_are_refused() {
         assert_invalid(stepper.step(bad), bad, Place::Argument);
         assert_invalid(stepper.set_time_step(TimeStep::Fixed(bad)), bad, Place::Argument);
         assert_invalid(stepper.set_time_step(TimeStep::AtMost(bad)), bad, Place::Argument);
+    }
+    for bad in NOT_FINITE {
         assert_invalid(stepper.run_until(bad), bad, Place::Argument);
         assert_invalid(stepper.run_observed(bad, &mut []), bad, Place::Argument);
     }
-    assert_invalid(stepper.step_toward(4.0), 4.0, Place::Argument);
-    assert_invalid(stepper.step_toward(f64::NAN), f64::NAN, Place::Argument);
+    for past in [stepper.step_toward(4.0).map(drop), stepper.run_until(4.0), stepper.run_observed(4.0, &mut [])] {
+        assert!(matches!(past, Err(Error::Past { end: 4.0, time: 5.0, .. })));
+    }
+    assert!(matches!(stepper.step_toward(f64::NAN), Err(Error::Past { end, .. }) if end.is_nan()));
     assert_invalid(stepper.set_time(f64::NAN), f64::NAN, Place::Argument);
     // Steps too short to move the clock would never end the run.
     assert_invalid(stepper.step(1e-20), 1e-20, Place::Argument);
@@ -208,9 +212,8 @@ fn values_that_overflow_fail_the_step_and_name_a_place() {
         let state = State::on_flat_bed(depth).unwrap().with_velocity(velocity).unwrap();
         for scheme in schemes() {
             let mut stepper = Stepper::new(state.clone(), scheme).unwrap();
-            for error in [stepper.step(1.0).unwrap_err(), stepper.run_until(1.0).unwrap_err()] {
-                assert!(matches!(error, Error::StepFailed { time: 0.0, .. }), "{speed:e}: {error}");
-            }
+            assert!(matches!(stepper.step(1.0), Err(Error::StepFailed { time: 0.0, .. })), "{speed:e}");
+            assert!(matches!(stepper.run_until(1.0), Err(Error::Stalled { time: 0.0, .. })), "{speed:e}");
             assert_eq!(stepper.state(), &state);
         }
     }

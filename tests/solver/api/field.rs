@@ -10,6 +10,7 @@ fn cells(values: [f64; 6]) -> Field {
 fn slices_run_row_by_row_and_solid_cells_hold_zero() {
     let mut field = cells([1.0, 2.0, 3.0, 4.0, 5.0, f64::NAN]);
     assert_eq!(field.rows().collect::<Vec<_>>(), [[1.0, 2.0, 3.0], [4.0, 5.0, 0.0]]);
+    assert_eq!(field.to_vec_or(-9.0), [1.0, 2.0, 3.0, 4.0, 5.0, -9.0]);
     assert_eq!((field.get(0, 1), field.get(2, 1), field.get(3, 0)), (Some(4.0), Some(0.0), None));
     assert_eq!(field.iter().last(), Some(([1, 1], 5.0)));
     field.set(1, 0, -2.0).unwrap();

@@ -5,7 +5,7 @@ use super::{assert_close, l_shape};
 #[test]
 fn a_uniform_grid_ends_exactly_on_its_extents() {
     let grid = MacGrid::uniform([3, 7], 0.1..0.7, -1.0..1.1).unwrap();
-    assert_eq!((grid.shape(), grid.rows()), ([3, 7], 0..7));
+    assert_eq!((grid.shape(), grid.local_rows()), ([3, 7], 0..7));
     assert_eq!((grid.edges(Axis::X)[0], grid.edges(Axis::X)[3], grid.edges(Axis::Y)[7]), (0.1, 0.7, 1.1));
     assert!(grid.fluid_cells().all(|[i, j]| grid.area(i, j) == grid.area(0, 0)));
     assert_close(grid.area(0, 0), 0.06);

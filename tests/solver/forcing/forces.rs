@@ -85,7 +85,7 @@ fn steady_diagonal_flow_does_not_depend_on_the_step() {
                 let mut stepper = stream(scheme.clone(), 200.0, depth, [0.0; 2]);
                 let (friction, coefficient) = laws(stepper.grid(), depth).swap_remove(law);
                 stepper.set_friction(friction).unwrap();
-                stepper.set_term("tilt", Tilt([0.006, -0.008]));
+                stepper.set_term("tilt", Tilt([0.006, -0.008])).unwrap();
                 stepper.set_time_step(TimeStep::Fixed(step)).unwrap();
                 stepper.run_until(1000.0).unwrap();
                 let speed = (G * 0.01 * depth / coefficient).sqrt();

@@ -1,6 +1,7 @@
 //! Boundaries, friction, sources, observers and the budget.
 
 mod budget;
+mod coupling;
 mod forces;
 mod observers;
 mod open;

@@ -42,7 +42,7 @@ fn bad_boundaries() {
         (Boundary::supercritical_inflow(east, 1.0, -0.1), "depth is -0.1"),
         (Boundary::normal_depth(east, 0.0), "slope is 0"),
         (Boundary::normal_depth(east, 0.01), "needs friction"),
-        (Boundary::rating_curve(east, [(1.0, 1.0)]), "needs 2"),
+        (Boundary::rating_curve(east, [(1.0, 1.0)]), "at least 2"),
         (Boundary::rating_curve(east, [(1.0, 1.0), (0.5, 2.0)]), "level is 0.5 at index 1"),
         (Boundary::rating_curve(east, [(1.0, 3.0), (2.0, 2.0)]), "discharge is 2.0 at index 1"),
     ] {
@@ -67,7 +67,7 @@ fn bad_sources_and_observers() {
         (Source::new(Region::point(f64::NAN, 1.0), 1.0), "outside"),
         (Source::new(Region::rectangle(6.0..8.0, 0.0..2.0), 1.0), "point (7, 1) is outside"),
         (Source::new(Region::circle(1.0, 1.0, -1.0), 1.0), "radius is -1"),
-        (Source::new(Region::polygon([]), 1.0), "needs 3"),
+        (Source::new(Region::polygon([]), 1.0), "at least 3"),
         (Source::new(inside(), f64::NAN), "discharge is NaN"),
         (Source::pump(inside(), Region::point(3.5, 3.5), 1.0), "solid"),
         (Source::pump(inside(), inside(), -1.0), "discharge is -1"),
@@ -105,7 +105,7 @@ fn bad_parameters() {
 fn a_series_too_short_is_refused_before_the_run() {
     assert_refused(&["time is 1.0 at index 2"], |_| Series::linear([(0.0, 1.0), (2.0, 1.0), (1.0, 1.0)]));
     assert_refused(&["NaN at index 1"], |_| Series::held([(0.0, 1.0), (2.0, f64::NAN)]));
-    assert_refused(&["0 values"], |_| Series::held([]));
+    assert_refused(&["at least 1 entry, but has 0"], |_| Series::held([]));
 
     type Use = fn(&mut Stepper, Series) -> Result<()>;
     let uses: [(&str, Use); 4] = [

@@ -245,7 +245,7 @@ impl SourceTerm<f64> for Evaporation {
 fn a_term_of_ones_own_is_in_the_budget() {
     each_scheme(|scheme| {
         let mut stepper = pond(scheme, 0.1);
-        stepper.set_term("evaporation", Evaporation(1e-3));
+        stepper.set_term("evaporation", Evaporation(1e-3)).unwrap();
         stepper.run_until(40.0).unwrap();
         assert_near(stepper.state().depth().max(), 0.06, 1e-15);
         stepper.run_until(150.0).unwrap();

@@ -123,7 +123,7 @@ impl Case {
                 stepper.set_friction(friction.clone()).unwrap();
                 stepper.set_rain(Rain::uniform(*rain)).unwrap();
             }
-            Self::Bowl => stepper.set_term("friction", Sampson),
+            Self::Bowl => stepper.set_term("friction", Sampson).unwrap(),
         }
         stepper.run_until(end).unwrap();
         let errors = reach.centres(0).zip(exact).map(|(s, exact)| (reach.read(&stepper, s, 1.0)[0] - exact[1]).abs());
