@@ -32,14 +32,26 @@ pub(crate) struct Plane<V> {
 impl<V: Copy> Plane<V> {
     pub(crate) fn new(grid: &MacGrid, fill: V) -> Result<Self> {
         let stride = (grid.shape()[0] + 2 * HALO).next_multiple_of(LANES);
-        let rows = grid.local_rows().len() + 2 * HALO;
-        let len = stride.checked_mul(rows).and_then(|len| len.checked_add(WINDOW + LANES + LEAD));
+        Self::with_stride(grid, stride, stride.checked_mul(grid.local_rows().len() + 2 * HALO), fill)
+    }
+
+    /// A plane of one value. All its rows are the same memory, which therefore stays in cache.
+    pub(crate) fn uniform(grid: &MacGrid, value: V) -> Result<Self> {
+        Self::with_stride(grid, 0, Some(grid.shape()[0]), value)
+    }
+
+    fn with_stride(grid: &MacGrid, stride: usize, len: Option<usize>, fill: V) -> Result<Self> {
+        let len = len.and_then(|len| len.checked_add(WINDOW + LANES + LEAD));
         let values = allocate(len, fill, grid.shape())?;
         Ok(Self { origin: Self::origin(&values, stride), values, first_row: grid.local_rows().start as isize, stride })
     }
 
     fn origin(values: &[V], stride: usize) -> usize {
         values.as_ptr().align_offset(64) % LANES + LEAD + HALO * stride
+    }
+
+    pub(crate) fn is_uniform(&self) -> bool {
+        self.stride == 0
     }
 
     pub(crate) fn stride(&self) -> usize {

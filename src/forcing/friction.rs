@@ -1,8 +1,9 @@
 //! Bed friction: a force −C_f |u| u per unit area and density.
 
-use super::{Coefficient, Map};
+use super::Map;
 use crate::{
     error::{Expect, Result},
+    field::Plane,
     grid::MacGrid,
     real::{Real, inverse_cube_root, max, min, root, select},
 };
@@ -58,7 +59,7 @@ fn manning<T: Real>(gravity: T, n: T) -> T {
 
 /// Checked friction: C_f is the coefficient, over h^⅓ for Manning's law.
 pub(crate) struct Drag<T> {
-    pub(crate) coefficient: Coefficient<T>,
+    pub(crate) coefficient: Plane<T>,
     pub(crate) manning: bool,
 }
 

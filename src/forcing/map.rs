@@ -2,7 +2,7 @@
 
 use crate::{
     error::{Expect, Result},
-    field::{Field, Plane, WINDOW},
+    field::{Field, Plane},
     grid::MacGrid,
     real::Real,
 };
@@ -43,41 +43,18 @@ impl<T: Real> Map<T> {
         what: &'static str,
         expect: Expect,
         convert: impl Fn(T) -> T,
-    ) -> Result<Coefficient<T>> {
+    ) -> Result<Plane<T>> {
         match self.0 {
             Values::Uniform(value) => {
                 expect.check(what, value.as_f64())?;
-                Ok(Coefficient::Uniform(Box::new([convert(value); WINDOW])))
+                Plane::uniform(grid, convert(value))
             }
             Values::Cells(mut field) => {
                 grid.check_same(field.grid(), what)?;
                 field.check(what, expect)?;
                 field.update(|_, value| convert(value));
-                Ok(Coefficient::Cells(field.plane))
+                Ok(field.plane)
             }
-        }
-    }
-}
-
-/// A checked map. A uniform one is a single row that stays in cache, so one loop serves both kinds.
-pub(crate) enum Coefficient<T> {
-    Uniform(Box<[T; WINDOW]>),
-    Cells(Plane<T>),
-}
-
-impl<T: Real> Coefficient<T> {
-    #[inline(always)]
-    pub(crate) fn window(&self, i: usize, j: isize) -> &[T; WINDOW] {
-        match self {
-            Self::Uniform(row) => row,
-            Self::Cells(plane) => plane.window(i, j),
-        }
-    }
-
-    pub(crate) fn at(&self, cell: [isize; 2]) -> T {
-        match self {
-            Self::Uniform(row) => row[0],
-            Self::Cells(plane) => plane.at(cell),
         }
     }
 }

@@ -19,7 +19,6 @@ pub use force::{CellWater, FaceWater, SourceTerm, Wind};
 pub(crate) use force::{Rotation, wind_acceleration};
 pub use friction::Friction;
 pub(crate) use friction::{Drag, brake, sheet_depth};
-pub(crate) use map::Coefficient;
 pub use map::Map;
 pub(crate) use rain::infiltration_capacity;
 pub use rain::{Infiltration, Rain};

@@ -53,7 +53,7 @@ impl<T: Real> Line<T> {
 /// Half the monotonised central slope between two one-sided differences.
 #[inline(always)]
 pub(super) fn half_slope<T: Real>(a: T, b: T) -> T {
-    let central = T::of(0.5) * mean(a, b);
+    let central = T::of(0.25) * (a + b);
     max(min(min(a, b), central), min(max(max(a, b), central), T::zero()))
 }
 

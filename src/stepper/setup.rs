@@ -7,8 +7,8 @@ use super::{
 };
 use crate::{
     error::{Error, Expect, Result},
-    field::Field,
-    forcing::{Boundary, Coefficient, Condition, Drag, Friction, Infiltration, Rain, Series, Source, SourceTerm, Wind},
+    field::{Field, Plane},
+    forcing::{Boundary, Condition, Drag, Friction, Infiltration, Rain, Series, Source, SourceTerm, Wind},
     grid::{Axis, MacGrid},
     link::agreed,
     real::Real,
@@ -34,7 +34,7 @@ pub(crate) struct Forcing<T: Real> {
 pub(super) struct Rainfall<T> {
     pub(super) account: usize,
     pub(super) rate: Series,
-    pub(super) pattern: Coefficient<T>,
+    pub(super) pattern: Plane<T>,
     /// The integral of the pattern.
     pub(super) area: f64,
 }
@@ -285,8 +285,8 @@ impl<T: Real> Stepper<T> {
         }
     }
 
-    fn fill_halo(&self, coefficient: &mut Coefficient<T>) {
-        if let Coefficient::Cells(plane) = coefficient {
+    fn fill_halo(&self, plane: &mut Plane<T>) {
+        if !plane.is_uniform() {
             halo::refresh(self.grid(), [plane], &*self.link);
         }
     }

@@ -8,7 +8,8 @@ use super::{
     loops::{fill, update},
 };
 use crate::{
-    forcing::{CellWater, Coefficient, Drag, FaceWater, Rotation, SourceTerm, brake, sheet_depth, wind_acceleration},
+    field::Plane,
+    forcing::{CellWater, Drag, FaceWater, Rotation, SourceTerm, brake, sheet_depth, wind_acceleration},
     grid::{Axis, FLUID, Side},
     operators::{AreaWeighted, Interpolation, site::Site},
     real::{Real, Total, add_unbiased, max, mean, select},
@@ -33,7 +34,7 @@ pub(crate) struct Run {
 pub(crate) struct Forces<'a, T> {
     pub(crate) sides: &'a [Option<SideFlow<T>>; 4],
     /// The depth that falls where the pattern is 1, and the pattern.
-    pub(crate) rain: Option<(T, &'a Coefficient<T>)>,
+    pub(crate) rain: Option<(T, &'a Plane<T>)>,
     /// Runs sorted by row, and the depth that each source adds.
     pub(crate) sources: (&'a [Run], &'a [T]),
     pub(crate) dither: T,
@@ -148,42 +149,47 @@ impl<T: Real> Forces<'_, T> {
 
     /// Applies friction to the new velocities.
     pub(super) fn brake<'a>(&'a self, frame: &Frame<'a, T>, new_depth: &Rows<'a, T>, rows: &mut [Row<T>; 2]) {
-        let Some(Drag { coefficient, manning }) = self.drag else { return };
-        let coefficient = &Rows::behind(coefficient.window(frame.i, frame.j - 1), coefficient.window(frame.i, frame.j));
-        let two_stages = self.two_stages;
-        let (step, manning) =
-            (frame.input.constants.step * T::of(if frame.input.start.is_some() { 0.5 } else { 1.0 }), *manning);
-        #[inline(always)]
-        fn braked<'a, T: Real>(
-            frame: &Frame<'a, T>,
-            site: RowSite<'_, 'a, T>,
-            axis: Axis,
-            [coefficient, depth]: [&Rows<'a, T>; 2],
-            (step, manning, two_stages): (T, bool, bool),
-            unbraked: T,
-        ) -> T {
-            let dual = dual_mean(site, depth, axis);
-            let sheet = sheet_depth(dual, site.pair(depth, axis), site.pair(&frame.bed, axis), unbraked);
-            let drag =
-                step * dual_mean(site, coefficient, axis) * Drag::per_depth(manning, select(two_stages, dual, sheet));
-            let [behind, ahead] = transverse(frame, site, axis);
-            brake(unbraked, [site.read_face(&frame.water.velocity, axis, [0, 0]), mean(behind, ahead)], drag)
+        match self.drag {
+            // On a level bed no sheet falls, and its depth is the dual one.
+            Some(drag) if self.two_stages || frame.input.bed.is_uniform() => {
+                friction::<T, false>(drag, frame, new_depth, rows)
+            }
+            Some(drag) => friction::<T, true>(drag, frame, new_depth, rows),
+            None => {}
         }
-        // This is the longest pass, with time to fetch the peaks.
-        fill(
-            frame,
-            rows,
-            frame.later.peaks,
-            #[inline(always)]
-            move |path, index, [x, y]| {
-                let (cells, law) = ([coefficient, new_depth], (step, manning, two_stages));
-                [
-                    braked(frame, frame.site(path, index, -1), Axis::X, cells, law, x),
-                    braked(frame, frame.site(path, index, 0), Axis::Y, cells, law, y),
-                ]
-            },
-        );
     }
+}
+
+fn friction<'a, T: Real, const SHEETS: bool>(
+    Drag { coefficient, manning }: &'a Drag<T>,
+    frame: &Frame<'a, T>,
+    new_depth: &Rows<'a, T>,
+    rows: &mut [Row<T>; 2],
+) {
+    let coefficient = &Rows::behind(coefficient.window(frame.i, frame.j - 1), coefficient.window(frame.i, frame.j));
+    let (step, manning) =
+        (frame.input.constants.step * T::of(if frame.input.start.is_some() { 0.5 } else { 1.0 }), *manning);
+    // This is the longest pass, with time to fetch the peaks.
+    fill(
+        frame,
+        rows,
+        frame.later.peaks,
+        #[inline(always)]
+        move |path, index, mut velocities| {
+            for axis in Axis::BOTH {
+                let (site, unbraked) = (frame.site(path, index, axis as isize - 1), velocities[axis as usize]);
+                let mut depth = dual_mean(site, new_depth, axis);
+                if SHEETS {
+                    depth = sheet_depth(depth, site.pair(new_depth, axis), site.pair(&frame.bed, axis), unbraked);
+                }
+                let drag = step * dual_mean(site, coefficient, axis) * Drag::per_depth(manning, depth);
+                let [behind, ahead] = transverse(frame, site, axis);
+                let old = [site.read_face(&frame.water.velocity, axis, [0, 0]), mean(behind, ahead)];
+                velocities[axis as usize] = brake(unbraked, old, drag);
+            }
+            velocities
+        },
+    );
 }
 
 /// Updates the x-faces of the row below the frame's and the y-faces of its own.

@@ -88,6 +88,7 @@ pub(crate) struct Input<'a, T: Real> {
 /// The windows that the passes fetch ahead of their use.
 pub(super) struct Later<T> {
     pub(super) bed: *const T,
+    pub(super) steps: [*const i16; 2],
     pub(super) input: [*const T; 3],
     pub(super) start: [*const T; 3],
     pub(super) output: [*const T; 3],
@@ -119,6 +120,7 @@ pub(crate) struct Frame<'a, T: Real> {
 impl<'a, T: Real> Frame<'a, T> {
     pub(super) fn new(input: Input<'a, T>, span: &Span<'_>, j: isize) -> Self {
         let (columns, i, terrain) = (&span.columns, span.columns.start, input.terrain);
+        let input = Input { bed: terrain.bed(input.bed), ..input };
         Self {
             input,
             i,
@@ -131,6 +133,7 @@ impl<'a, T: Real> Frame<'a, T> {
             bed: Rows::of(input.bed, i, j),
             later: Later {
                 bed: null(),
+                steps: [null(); 2],
                 input: [null(); 3],
                 start: [null(); 3],
                 output: [null(); 3],
@@ -162,7 +165,8 @@ impl<'a, T: Real> Frame<'a, T> {
         let [bed, depth, u, v] = [self.bed.0[4], depth.0[4], u.0[3], v.0[4]].map(|row| row.as_ptr());
         let WaterRows { depth: start_depth, velocity: [start_u, start_v] } = &self.start;
         let start = [start_depth.0[3], start_u.0[2], start_v.0[3]].map(|row| row.as_ptr());
-        self.later = Later { bed, input: [depth, u, v], start, output, peaks };
+        self.later =
+            Later { bed, steps: self.steps.map(|rows| rows.0[4].as_ptr()), input: [depth, u, v], start, output, peaks };
     }
 
     /// The row's blocks, in runs that can take one path.

@@ -5,8 +5,8 @@ use super::{
     bands::{join, rows_of},
 };
 use crate::{
-    field::{Field, LANES, LEAD, SPAN, WINDOW},
-    forcing::{Coefficient, infiltration_capacity},
+    field::{Field, LANES, LEAD, Plane, SPAN, WINDOW},
+    forcing::infiltration_capacity,
     grid::Axis,
     real::{Real, add_unbiased, max, select},
 };
@@ -14,7 +14,7 @@ use crate::{
 /// Checked infiltration, and the depth that each cell has taken.
 pub(crate) struct Soil<T: Real> {
     /// Conductivity, suction and deficit.
-    pub(crate) parameters: [Coefficient<T>; 3],
+    pub(crate) parameters: [Plane<T>; 3],
     pub(crate) taken: Field<T>,
 }
 

@@ -49,54 +49,45 @@ pub(super) fn fill<T: Real, const N: usize, const M: usize>(
         return update(frame, rows, |index, old| new(Path::General, index, old));
     }
     for (path, blocks) in frame.paths() {
+        if path != Path::Plain {
+            // Such runs may be too short and far apart for the processor to foresee. A line holds two blocks.
+            for block in (blocks.start..=blocks.end).step_by(2) {
+                frame.later.steps.iter().for_each(|row| prefetch(row.wrapping_add(LANES + block * LANES)));
+            }
+        }
         match path {
-            Path::General => run(
-                frame,
-                rows,
-                blocks,
-                later,
-                #[inline(always)]
-                move |index, old| new(Path::General, index, old),
-            ),
-            Path::Uniform => run(
-                frame,
-                rows,
-                blocks,
-                later,
-                #[inline(always)]
-                move |index, old| new(Path::Uniform, index, old),
-            ),
-            Path::Plain => run(
-                frame,
-                rows,
-                blocks,
-                later,
-                #[inline(always)]
-                move |index, old| new(Path::Plain, index, old),
-            ),
+            Path::General => run::<T, N, M, { Path::General as u8 }>(frame, rows, blocks, later, new),
+            Path::Uniform => run::<T, N, M, { Path::Uniform as u8 }>(frame, rows, blocks, later, new),
+            Path::Plain => run::<T, N, M, { Path::Plain as u8 }>(frame, rows, blocks, later, new),
         }
     }
 }
 
 #[inline(always)]
-fn run<T: Real, const N: usize, const M: usize>(
+fn run<T: Real, const N: usize, const M: usize, const PATH: u8>(
     frame: &Frame<'_, T>,
     rows: &mut [Row<T>; N],
     blocks: Range<usize>,
     later: [*const T; M],
-    new: impl Fn(usize, [T; N]) -> [T; N],
+    new: impl Fn(Path, usize, [T; N]) -> [T; N],
 ) {
     frame.input.instructions.run::<T, _>(
         rows,
         #[inline(always)]
         move |rows: &mut [Row<T>; N]| {
+            let path = [Path::General, Path::Uniform, Path::Plain][usize::from(PATH)];
             for block in blocks.clone() {
                 let start = LANES + block.min(MOST_BLOCKS - 1) * LANES;
                 for row in later {
                     prefetch(row.wrapping_add(start));
                 }
                 for lane in 0..LANES {
-                    replace(rows, start + lane, &new);
+                    replace(
+                        rows,
+                        start + lane,
+                        #[inline(always)]
+                        |index, old| new(path, index, old),
+                    );
                 }
             }
         },
@@ -104,7 +95,7 @@ fn run<T: Real, const N: usize, const M: usize>(
 }
 
 #[inline(always)]
-fn replace<T: Real, const N: usize>(rows: &mut [Row<T>; N], index: usize, new: &impl Fn(usize, [T; N]) -> [T; N]) {
+fn replace<T: Real, const N: usize>(rows: &mut [Row<T>; N], index: usize, new: impl Fn(usize, [T; N]) -> [T; N]) {
     let mut values = [T::zero(); N];
     for k in 0..N {
         values[k] = rows[k][index];

@@ -1,5 +1,7 @@
 //! What the sweep needs of the grid and the bed, laid out for it.
 
+use std::any::TypeId;
+
 use super::{
     frame::{Path, Row},
     halo,
@@ -7,7 +9,7 @@ use super::{
 use crate::{
     error::{Result, allocate},
     field::{Field, HALO, LANES, LEAD, MARGIN, Plane, WINDOW},
-    grid::{Axis, MacGrid, joins},
+    grid::{Axis, FLUID, MacGrid, joins},
     link::Link,
     operators::{shore::step_share, site::Metric},
     real::Real,
@@ -23,6 +25,8 @@ pub(crate) struct Terrain<T> {
     pub(crate) flags: Plane<u8>,
     /// For each face, the share of the bed's rise that is a step, or a negative value if it is closed.
     pub(super) steps: [Plane<i16>; 2],
+    /// The bed, if it is level: the sweep then has one plane less to fetch.
+    level_bed: Option<Plane<T>>,
     /// For each block of each row, its path and how many blocks from it on share that.
     paths: Vec<(Path, u8)>,
     columns: [Vec<T>; 5],
@@ -61,6 +65,7 @@ impl<T: Real> Terrain<T> {
             grid: grid.clone(),
             flags,
             steps: [Plane::new(grid, CLOSED)?, Plane::new(grid, CLOSED)?],
+            level_bed: None,
             paths,
             columns,
             rows,
@@ -99,6 +104,22 @@ impl<T: Real> Terrain<T> {
         if self.is_uniform() {
             self.choose_paths();
         }
+        self.level_bed = self.level_of(&bed.plane).and_then(|level| Plane::uniform(&self.grid, level).ok());
+    }
+
+    /// The level of all fluid cells, those of the halo included, if they share one.
+    fn level_of(&self, bed: &Plane<T>) -> Option<T> {
+        // Dual numbers can be equal and yet differ in their derivatives.
+        let is_plain = [TypeId::of::<f32>(), TypeId::of::<f64>()].contains(&TypeId::of::<T>());
+        let (nx, rows, halo) = (self.grid.shape()[0] as isize, self.grid.local_rows(), HALO as isize);
+        let cells = (rows.start as isize - halo..rows.end as isize + halo).flat_map(|j| (0..nx).map(move |i| [i, j]));
+        let mut levels = cells.filter(|&cell| self.flags.at(cell) & FLUID != 0).map(|cell| bed.at(cell));
+        levels.next().filter(|&first| is_plain && levels.all(|level| level == first))
+    }
+
+    /// The plane to read for the `bed` that was surveyed.
+    pub(super) fn bed<'a>(&'a self, bed: &'a Plane<T>) -> &'a Plane<T> {
+        self.level_bed.as_ref().unwrap_or(bed)
     }
 
     fn choose_paths(&mut self) {
