@@ -81,7 +81,7 @@ pub(crate) fn inverse_cube_root<T: Real>(x: T) -> T {
         y + y * e * (T::of(1.0 / 3.0) + e * T::of(2.0 / 9.0))
     }
     let single = x.to_f32().unwrap_or(f32::NAN);
-    let guess = refine(single, f32::from_bits(0x54a2_fa8c - single.to_bits() / 3));
+    let guess = refine(single, f32::from_bits(0x54a2_fa8c - (single.to_bits() >> 16) * 0x5555));
     let guess = if T::epsilon() < T::of(1e-10) { refine(single, guess) } else { guess };
     refine(x, T::of(f64::from(guess)))
 }

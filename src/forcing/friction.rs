@@ -103,11 +103,16 @@ pub(crate) fn sheet_depth<T: Real>(dual: T, depths: [T; 2], beds: [T; 2], veloci
     dual + max(min(wanted - dual, most), -most)
 }
 
-/// Solves u′ (1 + `drag` |u′|) = `unbraked`, with `drag` = δt C_f / h. In the speed |u′| the share
-/// of the other component is that of the old velocity, `[along, across]`, which is exact in steady flow.
+/// By how much the speed exceeds that along the face's normal.
 #[inline(always)]
-pub(crate) fn brake<T: Real>(unbraked: T, [along, across]: [T; 2], drag: T) -> T {
-    let excess = max(root(along * along + across * across) - along.abs(), T::zero());
+pub(crate) fn excess_speed<T: Real>(along: T, across: T) -> T {
+    max(root(along * along + across * across) - along.abs(), T::zero())
+}
+
+/// Solves u′ (1 + `drag` (|u′| + `excess`)) = `unbraked`, with `drag` = δt C_f / h. The
+/// [`excess_speed`] is that of the old velocity, which is exact in steady flow.
+#[inline(always)]
+pub(crate) fn brake<T: Real>(unbraked: T, excess: T, drag: T) -> T {
     let half = T::of(0.5) * (T::one() + drag * excess);
     unbraked / (half + (half * half + drag * unbraked.abs()).sqrt())
 }

@@ -18,7 +18,7 @@ pub(crate) use boundary::Condition;
 pub use force::{CellWater, FaceWater, SourceTerm, Wind};
 pub(crate) use force::{Rotation, wind_acceleration};
 pub use friction::Friction;
-pub(crate) use friction::{Drag, brake, sheet_depth};
+pub(crate) use friction::{Drag, brake, excess_speed, sheet_depth};
 pub use map::Map;
 pub(crate) use rain::infiltration_capacity;
 pub use rain::{Infiltration, Rain};

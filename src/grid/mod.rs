@@ -143,11 +143,13 @@ impl MacGrid {
     }
 
     /// The number of cells, `[nx, ny]`.
+    #[inline]
     pub fn shape(&self) -> [usize; 2] {
         self.0.spacing.each_ref().map(Spacing::cells)
     }
 
     /// The rows of cells held here: all of them, unless the grid is split over processes.
+    #[inline]
     pub fn local_rows(&self) -> Range<usize> {
         self.0.rows.clone()
     }
@@ -158,11 +160,13 @@ impl MacGrid {
     }
 
     /// Whether the sides normal to `axis` are joined.
+    #[inline]
     pub fn is_periodic(&self, axis: Axis) -> bool {
         self.spacing(axis).periodic
     }
 
     /// Whether cell (i, j) exists and is not solid.
+    #[inline]
     pub fn is_fluid(&self, i: usize, j: usize) -> bool {
         self.index([i, j]).is_some_and(|index| self.0.flags[index] & FLUID != 0)
     }
@@ -188,6 +192,7 @@ impl MacGrid {
     }
 
     /// The area |K| of cell (i, j), or zero if it is solid or outside.
+    #[inline]
     pub fn area(&self, i: usize, j: usize) -> f64 {
         let [x, y] = &self.0.spacing;
         if self.is_fluid(i, j) { x.width(i as isize) * y.width(j as isize) } else { 0.0 }
@@ -226,25 +231,30 @@ impl MacGrid {
         self.fluid_cells().map(|cell| [0, 1].map(|k| self.0.spacing[k].width(cell[k] as isize)))
     }
 
+    #[inline]
     fn index(&self, [i, j]: [usize; 2]) -> Option<usize> {
         let nx = self.shape()[0];
         (i < nx && self.0.rows.contains(&j)).then(|| (j - self.0.rows.start) * nx + i)
     }
 
+    #[inline]
     pub(crate) fn spacing(&self, axis: Axis) -> &Spacing {
         &self.0.spacing[axis as usize]
     }
 
     /// The cell that `[i, j]` stands for: itself, its periodic image, or none beyond a side.
+    #[inline]
     pub(crate) fn wrap(&self, [i, j]: [isize; 2]) -> Option<[usize; 2]> {
         Some([self.spacing(Axis::X).wrap(i)?, self.spacing(Axis::Y).wrap(j)?])
     }
 
     /// A cell's flags. The rows of another process count as fluid.
+    #[inline]
     pub(crate) fn flags(&self, cell: [isize; 2]) -> u8 {
         self.wrap(cell).map_or(0, |cell| self.index(cell).map_or(FLUID, |index| self.0.flags[index]))
     }
 
+    #[inline]
     pub(crate) fn is_open(&self, axis: Axis, [i, j]: [isize; 2]) -> bool {
         let [di, dj] = axis.orient(1, 0);
         joins(axis, self.flags([i - di, j - dj]), self.flags([i, j]))

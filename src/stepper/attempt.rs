@@ -39,7 +39,8 @@ impl<T: Real> Stepper<T> {
         if max(rate, pumped) > tolerated {
             return max(rate, pumped);
         }
-        self.sweeper.tiles.plan(self.skip_dry, self.rainfall(interval) > 0.0);
+        let raining = self.rainfall(interval) > 0.0;
+        self.sweeper.tiles.plan(&self.state.water, T::of(self.scheme.dry_depth()), self.skip_dry, raining);
         self.sweep(interval, 0, probe);
         self.put_speeds_back();
         if self.scheme.two_stages {

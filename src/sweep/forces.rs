@@ -5,11 +5,11 @@ use std::ops::Range;
 use super::{
     Input,
     frame::{Frame, Path, Row, RowSite, Rows},
-    loops::{fill, update},
+    loops::update,
 };
 use crate::{
     field::Plane,
-    forcing::{CellWater, Drag, FaceWater, Rotation, SourceTerm, brake, sheet_depth, wind_acceleration},
+    forcing::{CellWater, Drag, FaceWater, Rotation, SourceTerm, wind_acceleration},
     grid::{Axis, FLUID, Side},
     operators::{AreaWeighted, Interpolation, site::Site},
     real::{Real, Total, add_unbiased, max, mean, select},
@@ -146,50 +146,6 @@ impl<T: Real> Forces<'_, T> {
         }
         true
     }
-
-    /// Applies friction to the new velocities.
-    pub(super) fn brake<'a>(&'a self, frame: &Frame<'a, T>, new_depth: &Rows<'a, T>, rows: &mut [Row<T>; 2]) {
-        match self.drag {
-            // On a level bed no sheet falls, and its depth is the dual one.
-            Some(drag) if self.two_stages || frame.input.bed.is_uniform() => {
-                friction::<T, false>(drag, frame, new_depth, rows)
-            }
-            Some(drag) => friction::<T, true>(drag, frame, new_depth, rows),
-            None => {}
-        }
-    }
-}
-
-fn friction<'a, T: Real, const SHEETS: bool>(
-    Drag { coefficient, manning }: &'a Drag<T>,
-    frame: &Frame<'a, T>,
-    new_depth: &Rows<'a, T>,
-    rows: &mut [Row<T>; 2],
-) {
-    let coefficient = &Rows::behind(coefficient.window(frame.i, frame.j - 1), coefficient.window(frame.i, frame.j));
-    let (step, manning) =
-        (frame.input.constants.step * T::of(if frame.input.start.is_some() { 0.5 } else { 1.0 }), *manning);
-    // This is the longest pass, with time to fetch the peaks.
-    fill(
-        frame,
-        rows,
-        frame.later.peaks,
-        #[inline(always)]
-        move |path, index, mut velocities| {
-            for axis in Axis::BOTH {
-                let (site, unbraked) = (frame.site(path, index, axis as isize - 1), velocities[axis as usize]);
-                let mut depth = dual_mean(site, new_depth, axis);
-                if SHEETS {
-                    depth = sheet_depth(depth, site.pair(new_depth, axis), site.pair(&frame.bed, axis), unbraked);
-                }
-                let drag = step * dual_mean(site, coefficient, axis) * Drag::per_depth(manning, depth);
-                let [behind, ahead] = transverse(frame, site, axis);
-                let old = [site.read_face(&frame.water.velocity, axis, [0, 0]), mean(behind, ahead)];
-                velocities[axis as usize] = brake(unbraked, old, drag);
-            }
-            velocities
-        },
-    );
 }
 
 /// Updates the x-faces of the row below the frame's and the y-faces of its own.
@@ -213,13 +169,13 @@ fn each_face<'f, 'a, T: Real>(
 }
 
 #[inline(always)]
-fn dual_mean<'a, T: Real>(site: RowSite<'_, 'a, T>, values: &Rows<'a, T>, axis: Axis) -> T {
+pub(super) fn dual_mean<'a, T: Real>(site: RowSite<'_, 'a, T>, values: &Rows<'a, T>, axis: Axis) -> T {
     AreaWeighted.interpolate(site.face(values, axis, T::zero()))
 }
 
 /// The old velocity along the other axis, at the centres behind and ahead of the face.
 #[inline(always)]
-fn transverse<'a, T: Real>(frame: &Frame<'a, T>, site: RowSite<'_, 'a, T>, axis: Axis) -> [T; 2] {
+pub(super) fn transverse<'a, T: Real>(frame: &Frame<'a, T>, site: RowSite<'_, 'a, T>, axis: Axis) -> [T; 2] {
     let (velocity, other) = (&frame.water.velocity, axis.other());
     let [low, high] = site.opposite(velocity, other);
     [

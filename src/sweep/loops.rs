@@ -15,6 +15,12 @@ use crate::{
 
 const MOST_BLOCKS: usize = (SPAN + 2 * MARGIN) / LANES;
 
+/// The index in the window at which a block starts.
+#[inline(always)]
+pub(super) fn block_start(block: usize) -> usize {
+    LANES + block.min(MOST_BLOCKS - 1) * LANES
+}
+
 /// Replaces the values at each of the frame's columns by `new(index, values)`.
 #[inline(always)]
 pub(super) fn update<T: Real, const N: usize>(
@@ -52,19 +58,20 @@ pub(super) fn fill<T: Real, const N: usize, const M: usize>(
         if path != Path::Plain {
             // Such runs may be too short and far apart for the processor to foresee. A line holds two blocks.
             for block in (blocks.start..=blocks.end).step_by(2) {
-                frame.later.steps.iter().for_each(|row| prefetch(row.wrapping_add(LANES + block * LANES)));
+                frame.later.steps.iter().for_each(|row| prefetch(row.wrapping_add(block_start(block))));
             }
         }
         match path {
-            Path::General => run::<T, N, M, { Path::General as u8 }>(frame, rows, blocks, later, new),
-            Path::Uniform => run::<T, N, M, { Path::Uniform as u8 }>(frame, rows, blocks, later, new),
-            Path::Plain => run::<T, N, M, { Path::Plain as u8 }>(frame, rows, blocks, later, new),
+            Path::General => on_path::<T, N, M, { Path::General as u8 }>(frame, rows, blocks, later, new),
+            Path::Uniform => on_path::<T, N, M, { Path::Uniform as u8 }>(frame, rows, blocks, later, new),
+            Path::Plain => on_path::<T, N, M, { Path::Plain as u8 }>(frame, rows, blocks, later, new),
         }
     }
 }
 
+/// [`fill`] on some blocks, by the path with this number.
 #[inline(always)]
-fn run<T: Real, const N: usize, const M: usize, const PATH: u8>(
+pub(super) fn on_path<T: Real, const N: usize, const M: usize, const PATH: u8>(
     frame: &Frame<'_, T>,
     rows: &mut [Row<T>; N],
     blocks: Range<usize>,
@@ -77,7 +84,7 @@ fn run<T: Real, const N: usize, const M: usize, const PATH: u8>(
         move |rows: &mut [Row<T>; N]| {
             let path = [Path::General, Path::Uniform, Path::Plain][usize::from(PATH)];
             for block in blocks.clone() {
-                let start = LANES + block.min(MOST_BLOCKS - 1) * LANES;
+                let start = block_start(block);
                 for row in later {
                     prefetch(row.wrapping_add(start));
                 }

@@ -7,6 +7,7 @@
 mod bands;
 mod forces;
 mod frame;
+mod friction;
 pub(crate) mod halo;
 mod in_place;
 mod kernel;

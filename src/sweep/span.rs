@@ -75,6 +75,7 @@ pub(super) struct Scratch<T> {
     cells: Ring<T, 5>,
     kicked: Ring<T, 2>,
     velocities: Ring<T, 2>,
+    drags: Ring<T, 4>,
     rates: Ring<T, 1>,
 }
 
@@ -85,6 +86,7 @@ impl<T: Real> Scratch<T> {
             cells: Ring::new(),
             kicked: Ring::new(),
             velocities: Ring::new(),
+            drags: Ring::new(),
             rates: Ring::new(),
         }
     }
@@ -120,7 +122,7 @@ impl<'a, T: Real> Target<'a, T> {
 
 impl<T: Real> Job<'_, T> {
     pub(super) fn compute(&self, mut span: Span<'_>, scratch: &mut Scratch<T>, target: &mut Target<'_, T>) {
-        let Scratch { fluxes, cells, kicked, velocities, rates } = scratch;
+        let Scratch { fluxes, cells, kicked, velocities, drags, rates } = scratch;
         let (first, last) = (span.rows.start as isize, span.rows.end as isize);
         let mut frame = Frame::new(self.input, &span, first - 2);
         for j in first - 2..=last {
@@ -153,7 +155,7 @@ impl<T: Real> Job<'_, T> {
                     velocities.at_mut(j),
                 );
                 self.show_faces(&frame, [j - 1, j], Probed::Unbraked, velocities.at(j));
-                self.forces.brake(&frame, &new_depth, velocities.at_mut(j));
+                self.forces.brake(&frame, &new_depth, velocities.at_mut(j), drags.at_mut(0));
                 self.forces.impose(&frame, [j - 1, j], |side| &side.velocity, velocities.at_mut(j));
             }
             if j > first {

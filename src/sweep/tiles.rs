@@ -1,7 +1,7 @@
 //! Which parts of the grid a step has to compute.
 //!
-//! A tile is calm if it is solid, or if it and its eight neighbours are dry and at rest. A step
-//! leaves a calm tile as it is, so once every buffer holds its values it can be skipped.
+//! A tile is calm if it is solid, or if it and the cells just around it are dry and at rest. A
+//! step leaves a calm tile as it is, so once every buffer holds its values it can be skipped.
 
 use std::ops::Range;
 
@@ -9,9 +9,13 @@ use crate::{
     error::{Result, allocate},
     field::{HALO, LANES},
     grid::MacGrid,
+    real::Real,
+    state::Water,
 };
 
-/// Wider and taller than the cells that water can affect in one step.
+/// The cells over which water can act in one step: one in each stage.
+const REACH: usize = 2;
+/// The columns and rows of a tile.
 pub(super) const TILE: [usize; 2] = [2 * LANES, 16];
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,6 +29,13 @@ pub(super) struct Tile {
     /// All buffers hold the same values here.
     mirrored: bool,
     pub(super) awake: bool,
+}
+
+impl Tile {
+    /// Whether it is dry and at rest, and gets water only from its neighbours.
+    fn is_idle(&self) -> bool {
+        self.rate == 0.0 && !(self.pinned && self.has_fluid)
+    }
 }
 
 pub(crate) struct Tiles {
@@ -81,20 +92,40 @@ impl Tiles {
     }
 
     /// Decides which tiles the next step computes. `raining` disturbs all but solid tiles.
-    pub(crate) fn plan(&mut self, skip: bool, raining: bool) {
-        let (columns, rows) = (self.columns, self.row_count());
-        for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
-            let around = |index: usize, count: usize| index.saturating_sub(1)..(index + 2).min(count);
-            let still = |row| {
-                self.tiles[row * columns..][around(column, columns)]
-                    .iter()
-                    .all(|tile| tile.rate == 0.0 && !(tile.pinned && tile.has_fluid))
-            };
-            let tile = &self.tiles[row * columns + column];
-            let calm = skip && (!tile.has_fluid || (!raining && tile.rate == 0.0 && around(row, rows).all(still)));
-            let tile = &mut self.tiles[row * columns + column];
+    pub(crate) fn plan<T: Real>(&mut self, water: &Water<T>, dry_depth: T, skip: bool, raining: bool) {
+        let columns = self.columns;
+        for (row, column) in self.all().flat_map(|row| (0..columns).map(move |column| (row, column))) {
+            let tile = self.tiles[row * self.columns + column];
+            let is_still = || !raining && tile.is_idle() && self.is_clear_around([column, row], water, dry_depth);
+            let calm = skip && (!tile.has_fluid || is_still());
+            let tile = &mut self.tiles[row * self.columns + column];
             (tile.awake, tile.mirrored, tile.new_rate) = (!(calm && tile.mirrored), calm, 0.0);
         }
+    }
+
+    /// Whether the cells within reach of a tile are dry and at rest. Only those of busy tiles are read.
+    fn is_clear_around<T: Real>(&self, [column, row]: [usize; 2], water: &Water<T>, dry_depth: T) -> bool {
+        let around = |index: usize, count: usize| index.saturating_sub(1)..(index + 2).min(count);
+        // The cells of tile `other` that lie within reach of tile `own`, along one axis.
+        let near = |own: usize, other: usize, size: usize, count: usize| {
+            (other * size).max((own * size).saturating_sub(REACH))
+                ..((other + 1) * size).min((own + 1) * size + REACH).min(count)
+        };
+        let [u, v] = water.velocity.planes();
+        around(row, self.row_count()).all(|other_row| {
+            around(column, self.columns).filter(|other| !self.tiles[other_row * self.columns + other].is_idle()).all(
+                |other| {
+                    let columns = near(column, other, TILE[0], self.nx);
+                    near(row, other_row, TILE[1], self.rows.len()).all(|j| {
+                        let ([i, j], len) =
+                            ([columns.start, self.rows.start + j].map(|index| index as isize), columns.len());
+                        let faces = [u.run([i, j], len + 1), v.run([i, j], len), v.run([i, j + 1], len)];
+                        water.depth.plane.run([i, j], len).iter().all(|&depth| depth <= dry_depth)
+                            && faces.iter().all(|run| run.iter().all(|&velocity| velocity == T::zero()))
+                    })
+                },
+            )
+        })
     }
 
     /// The greatest rate in the state being computed.

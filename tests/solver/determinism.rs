@@ -112,3 +112,25 @@ fn the_paths_for_uniform_grids_change_no_number() {
         assert!(fast == general, "{scheme:?}");
     }
 }
+
+/// Splashes and springs start at every distance from the edges and corners of tiles, and run into dry ones.
+#[test]
+fn skipping_dry_ground_changes_no_bit_at_any_front() {
+    let grid = MacGrid::uniform([161, 81], 0.0..161.0, 0.0..81.0).unwrap();
+    for (scheme, shift) in
+        [Scheme::first_order(), Scheme::second_order()].iter().flat_map(|s| (0..10).map(move |k| (s, k)))
+    {
+        let [skipping, whole] = [true, false].map(|skip| {
+            let bed = Field::from_fn(&grid, |i, j| 0.05 * noise(i, j)).unwrap();
+            let splashes = [[27 + shift, 11 + shift], [112, 27 + shift], [59 + shift, 72], [132 - shift, 59 + shift]];
+            let depth = Field::from_fn(&grid, |i, j| if splashes.contains(&[i, j]) { 9.0 } else { 0.0 }).unwrap();
+            let mut stepper = Stepper::new(State::new(bed, depth).unwrap(), scheme.clone()).unwrap();
+            stepper.set_friction(Friction::manning(0.01)).unwrap();
+            stepper.set_source("spring", Source::new(Region::point(24.5 + shift as f64, 56.5), 5.0)).unwrap();
+            stepper.set_skip_dry(skip);
+            stepper.run_until(2.0).unwrap();
+            stepper.into_state()
+        });
+        assert!(skipping == whole, "{scheme:?}, {shift}");
+    }
+}
