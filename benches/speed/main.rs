@@ -4,68 +4,18 @@
 
 mod cases;
 mod outside;
+mod session;
 
-use std::{
-    alloc::System,
-    collections::HashMap,
-    hint::black_box,
-    time::{Duration, Instant},
-};
+use std::{alloc::System, hint::black_box};
 
-use criterion::{Criterion, SamplingMode, Throughput};
-use shallow_water::{Operators, Real, Scheme, Stepper};
+use shallow_water::{Operators, Scheme};
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
 
 use cases::{OwnUpwind, dam_break, with_forcing};
+use session::Session;
 
 #[global_allocator]
 static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
-
-struct Session {
-    criterion: Criterion,
-    /// The median seconds per element of each benchmark that ran.
-    seconds: HashMap<String, f64>,
-}
-
-impl Session {
-    /// Times `work` on what `set_up` gives, which is built only if the benchmark is selected.
-    fn measure<S>(&mut self, name: &str, elements: usize, set_up: impl Fn() -> S, work: impl Fn(&mut S)) {
-        let (mut subject, mut samples) = (None, Vec::new());
-        let mut group = self.criterion.benchmark_group("speed");
-        group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(elements as u64));
-        group.bench_function(name, |bencher| {
-            let subject = subject.get_or_insert_with(&set_up);
-            bencher.iter_custom(|count| {
-                let start = Instant::now();
-                (0..count).for_each(|_| work(subject));
-                let elapsed = start.elapsed();
-                samples.push(elapsed.as_secs_f64() / count as f64 / elements as f64);
-                elapsed
-            });
-        });
-        group.finish();
-        samples.sort_by(f64::total_cmp);
-        self.seconds.extend(samples.get(samples.len() / 2).map(|&median| (name.to_owned(), median)));
-    }
-
-    fn steps<T: Real>(&mut self, name: &str, cells: usize, threads: usize, set_up: impl Fn(usize) -> Stepper<T>) {
-        let set_up = || {
-            let mut stepper = set_up(cells);
-            stepper.set_threads(threads);
-            stepper
-        };
-        self.measure(name, cells * cells, set_up, |stepper| {
-            stepper.step_toward(f64::INFINITY).unwrap();
-        });
-    }
-
-    /// Prints the time of `slower` over that of `faster`, if both ran.
-    fn ratio(&self, what: &str, slower: &str, faster: &str, target: &str) {
-        if let Some((slower, faster)) = self.seconds.get(slower).zip(self.seconds.get(faster)) {
-            println!("| {what} | {:.2} | {target} |", slower / faster);
-        }
-    }
-}
 
 /// Reads four arrays and writes three of them back: the least that any step must do.
 fn stream([h, u, v, z]: &mut [Vec<f64>; 4]) {
@@ -82,9 +32,7 @@ fn bytes_per_cell() -> f64 {
 }
 
 fn main() {
-    let criterion = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(300));
-    let criterion = criterion.measurement_time(Duration::from_millis(1500)).configure_from_args();
-    let mut session = Session { criterion, seconds: HashMap::new() };
+    let mut session = Session::new();
     let schemes = [Scheme::<f64>::paper(), Scheme::first_order(), Scheme::second_order()];
     let (paper, first) =
         (|cells| dam_break::<f64>(cells, Scheme::paper()), |cells| dam_break::<f64>(cells, Scheme::first_order()));
@@ -100,6 +48,7 @@ fn main() {
     session.steps("f32", 1000, 1, |cells| dam_break::<f32>(cells, Scheme::first_order()));
     session.steps("two threads", 1000, 2, first);
     session.steps("forced", 1000, 1, |cells| with_forcing(first(cells)));
+    session.steps("forced, rough bed", 1000, 1, |cells| with_forcing(cases::rough_bed(cells, Scheme::first_order())));
     session.steps("mostly dry", 1000, 1, cases::mostly_dry);
     session.steps("mostly solid", 1000, 1, cases::mostly_solid);
     session.steps("first-order, 3200", 3200, 1, first);
@@ -111,19 +60,24 @@ fn main() {
         stream,
     );
     session.measure("paraboloid to 2e-3", 1, || (), |()| cases::paraboloid_to_target());
-    session.criterion.final_summary();
+    // `cargo test` only runs each benchmark once.
+    if std::env::args().any(|argument| argument == "--bench") {
+        report(session, schemes.map(|scheme| scheme.name()));
+    }
+}
 
-    // `cargo test` runs each benchmark once, and a filter selects some: neither wants the slow extras.
-    let whole_run = std::env::args().any(|argument| argument == "--bench") && session.seconds.contains_key("paper");
-    if whole_run {
-        session.seconds.extend(outside::pyclaw("dam-break").map(|seconds| ("yardstick".to_owned(), seconds)));
+fn report(mut session: Session, schemes: [&str; 3]) {
+    if let Some(python) = std::env::var_os("PYCLAW_PYTHON") {
+        if session.has("paraboloid to 2e-3") {
+            let seconds = outside::pyclaw(&python, "paraboloid");
+            session.add("peer's paraboloid", move || seconds);
+        }
+        session.add("yardstick", move || outside::pyclaw(&python, "dam-break"));
     }
-    if whole_run && session.seconds.contains_key("paraboloid to 2e-3") {
-        session.seconds.extend(outside::pyclaw("paraboloid").map(|seconds| ("peer's paraboloid".to_owned(), seconds)));
-    }
-    println!("\n| Measure | Ratio | Target |\n| --- | --- | --- |");
-    for (scheme, target) in schemes.iter().zip(["30", "18", "6"]) {
-        let (name, rough) = (scheme.name(), format!("{}, rough bed", scheme.name()));
+    session.take_turns();
+    println!("\n| Measure | Best turns | Median turns | Target |\n| --- | --- | --- | --- |");
+    for (name, target) in schemes.into_iter().zip(["30", "18", "6"]) {
+        let rough = format!("{name}, rough bed");
         session.ratio(&format!("`{name}` over the yardstick"), "yardstick", name, target);
         session.ratio(&format!("`{name}` over the yardstick, on a rough bed"), "yardstick", &rough, "");
     }
@@ -138,14 +92,18 @@ fn main() {
         "200",
     );
     session.ratio("Time with friction, rain and envelopes", "forced", "first-order", "at most 1.6");
+    session.ratio("The same on a rough bed", "forced, rough bed", "first-order, rough bed", "");
     session.ratio("Time when 90% dry", "mostly dry", "first-order", "at most 0.2");
     session.ratio("Time when 90% solid", "mostly solid", "first-order", "at most 0.2");
     session.ratio("Time per cell on 3200² over 1000²", "first-order, 3200", "first-order", "at most 1.25");
-    if whole_run && session.seconds.contains_key("streaming floor") {
-        println!("| Bytes a cell, `first-order` | {:.1} | at most 80 |", bytes_per_cell());
-        println!("| Seconds to build the README's program | {:.0} | under 60 |", outside::clean_build());
+    if session.has("streaming floor") && session.has("first-order") {
+        println!("| Bytes a cell, `first-order` | {:.1} | | at most 80 |", bytes_per_cell());
+        println!("| Seconds to build the README's program | {:.0} | | under 60 |", outside::clean_build());
     }
-    if let Some(seconds) = session.seconds.get("yardstick") {
-        println!("\nThe yardstick made {:.1} million cell updates a second.", 1e-6 / seconds);
+    println!();
+    for name in ["yardstick", "streaming floor"].into_iter().chain(schemes) {
+        if let Some([best, median]) = session.seconds(name) {
+            println!("{name}: {:.1} ns a cell at best, and {:.1} in the median", 1e9 * best, 1e9 * median);
+        }
     }
 }

@@ -1,18 +1,18 @@
 //! Measurements that run other programs.
 
-use std::{fs, process::Command, time::Instant};
+use std::{ffi::OsStr, fs, process::Command, time::Instant};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
-/// What `yardstick.py` measures for `case`, if `PYCLAW_PYTHON` is set.
-pub fn pyclaw(case: &str) -> Option<f64> {
+/// What `yardstick.py` measures for `case`.
+pub fn pyclaw(python: &OsStr, case: &str) -> f64 {
     // PyClaw writes a log where it starts.
-    let (python, folder) = (std::env::var_os("PYCLAW_PYTHON")?, tempfile::tempdir().unwrap());
+    let folder = tempfile::tempdir().unwrap();
     let mut command = Command::new(python);
     command.arg(format!("{ROOT}/benches/speed/yardstick.py")).arg(case).env("OMP_NUM_THREADS", "1");
     let output = command.current_dir(&folder).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    Some(fs::read_to_string(folder.path().join("seconds")).unwrap().parse().unwrap())
+    fs::read_to_string(folder.path().join("seconds")).unwrap().parse().unwrap()
 }
 
 /// The seconds that a new project takes to build the README's program and all that it depends on.

@@ -17,8 +17,8 @@ from clawpack import pyclaw, riemann  # type: ignore
 GRAVITY = 9.81
 
 
-def timed(solver: Any, state: Any, end: float) -> float:
-    """Run between walls until `end`, and give the processor time."""
+def timed(solver: Any, state: Any, times: tuple[float, float]) -> tuple[float, int]:
+    """Run between walls, and give the processor time and the steps between two times."""
     solver.order = 1
     solver.dimensional_split = True
     solver.all_bcs = pyclaw.BC.wall
@@ -28,9 +28,11 @@ def timed(solver: Any, state: Any, end: float) -> float:
     solver.dt = solver.dt_initial = 0.4 * state.grid.delta[0] / celerity
     run = pyclaw.Solution(state, pyclaw.Domain(state.patch))
     solver.setup(run)
-    start = time.process_time()
-    solver.evolve_to_time(run, end)
-    return time.process_time() - start
+    if times[0] > 0.0:
+        solver.evolve_to_time(run, times[0])
+    start, before = time.process_time(), solver.status["numsteps"]
+    solver.evolve_to_time(run, times[1])
+    return time.process_time() - start, solver.status["numsteps"] - before
 
 
 def empty_square(side: float, cells: int, aux: int) -> Any:
@@ -45,8 +47,8 @@ def dam_break() -> float:
     state = empty_square(200.0, 1000, 0)
     state.q[0] = 5.0 + 5.0 * (state.grid.p_centers[0] < 100.0)
     solver = pyclaw.ClawSolver2D(riemann.shallow_roe_with_efix_2D)
-    seconds = timed(solver, state, 0.5)
-    return float(seconds / (solver.status["numsteps"] * state.q[0].size))
+    seconds, steps = timed(solver, state, (0.04, 0.14))
+    return float(seconds / (steps * state.q[0].size))
 
 
 def stop_films(_solver: Any, state: Any) -> None:
@@ -66,7 +68,7 @@ def paraboloid() -> float:
     solver = pyclaw.ClawSolver2D(riemann.sw_aug_2D)
     solver.fwave = True
     solver.before_step = stop_films
-    return timed(solver, state, math.tau / frequency)
+    return timed(solver, state, (0.0, math.tau / frequency))[0]
 
 
 if __name__ == "__main__":
