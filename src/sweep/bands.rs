@@ -1,6 +1,6 @@
 //! Shares rows among threads, and cuts each thread's share into spans of awake tiles.
 
-use std::ops::Range;
+use std::{ops::Range, sync::RwLock};
 
 use super::{
     Input, InstructionSet, Job, Limits, Peaks,
@@ -130,25 +130,69 @@ struct Band<'a, T> {
 }
 
 impl<T: Real> Band<'_, T> {
-    /// Splits the band by awake tiles until each part has one thread's scratch space.
+    /// Splits the band by awake tiles until each part has the scratch space of one thread or of two.
     fn share(self, scratch: &mut [Scratch<T>], work: &Work<'_, T>) {
-        if scratch.len() == 1 || self.rows.len() < 2 {
-            return self.run(&mut scratch[0], work);
+        match scratch {
+            [only, ..] if self.rows.len() < 2 => self.run(only, work),
+            [only] => self.run(only, work),
+            [low, high] => self.run_from_both_ends([low, high], work),
+            _ => {
+                let first = (scratch.len() / 2).next_multiple_of(2);
+                let count = self.rows_holding(awake(self.tiles) * first / scratch.len(), false);
+                let count = count.clamp(1, self.rows.len() - 1);
+                let ((low, high), scratch) = (self.split(count), scratch.split_at_mut(first));
+                join(|| low.share(scratch.0, work), || high.share(scratch.1, work));
+            }
         }
-        let (threads, mut so_far) = (scratch.len(), 0);
-        let wanted = awake(self.tiles) * (threads / 2) / threads;
-        let below = self.tiles.chunks(self.columns).take_while(|row| {
-            so_far += awake(row);
-            so_far - awake(row) / 2 <= wanted
-        });
-        let count = below.count().clamp(1, self.rows.len() - 1);
-        let (middle, (low_tiles, high_tiles)) =
-            (self.rows.start + count, self.tiles.split_at_mut(count * self.columns));
-        let ((low_target, high_target), (low_scratch, high_scratch)) =
-            (self.target.split(count * TILE[1]), scratch.split_at_mut(threads / 2));
-        let low = Band { rows: self.rows.start..middle, tiles: low_tiles, target: low_target, ..self };
-        let high = Band { rows: middle..self.rows.end, tiles: high_tiles, target: high_target, ..self };
-        join(|| low.share(low_scratch, work), || high.share(high_scratch, work));
+    }
+
+    /// Two threads take ever smaller pieces until they meet, so neither waits long for the other,
+    /// whatever its tiles cost and however fast its core is.
+    fn run_from_both_ends(self, [low, high]: [&mut Scratch<T>; 2], work: &Work<'_, T>) {
+        // A `Mutex` would allocate on some systems.
+        let rest = RwLock::new(Some(self));
+        let take = |from_top: bool| {
+            let mut rest = rest.write().ok()?;
+            let band = rest.take()?;
+            let (rows, count) = (band.rows.len(), band.rows_holding(awake(band.tiles) / 3, from_top).max(1));
+            if count >= rows {
+                return Some(band);
+            }
+            let (below, above) = band.split(if from_top { rows - count } else { count });
+            let (piece, left) = if from_top { (above, below) } else { (below, above) };
+            *rest = Some(left);
+            Some(piece)
+        };
+        let run = |from_top, scratch: &mut Scratch<T>| {
+            while let Some(piece) = take(from_top) {
+                piece.run(scratch, work);
+            }
+        };
+        join(|| run(false, low), || run(true, high));
+    }
+
+    /// The rows of tiles at one end that hold about `wanted` awake ones.
+    fn rows_holding(&self, wanted: usize, from_top: bool) -> usize {
+        let (rows, mut so_far) = (self.rows.len(), 0);
+        let counts = (0..rows)
+            .map(|k| if from_top { rows - 1 - k } else { k })
+            .map(|row| awake(&self.tiles[row * self.columns..][..self.columns]));
+        counts
+            .take_while(|count| {
+                so_far += count;
+                so_far - count / 2 <= wanted
+            })
+            .count()
+    }
+
+    /// The first `count` rows of tiles, and the rest.
+    fn split(self, count: usize) -> (Self, Self) {
+        let (middle, tiles) = (self.rows.start + count, self.tiles.split_at_mut(count * self.columns));
+        let targets = self.target.split(count * TILE[1]);
+        (
+            Band { rows: self.rows.start..middle, tiles: tiles.0, target: targets.0, ..self },
+            Band { rows: middle..self.rows.end, tiles: tiles.1, target: targets.1, ..self },
+        )
     }
 
     fn run(mut self, scratch: &mut Scratch<T>, work: &Work<'_, T>) {
