@@ -31,10 +31,11 @@ impl Row {
         self.cells.iter().filter(|cell| !cell.is_empty()).count()
     }
 
-    /// `#1,10,20` is a gauge and no comment.
+    /// `#1,10,20` is a gauge and no comment, and `#N/A,5` is a faulty row.
     fn is_comment(&self) -> bool {
         let rest = self.cell(0).strip_prefix('#');
-        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(' ') || self.numbers() < 2)
+        let is_remark = |rest: &str| rest.is_empty() || rest.starts_with(' ') || self.numbers() < 2;
+        rest.is_some_and(|rest| is_remark(rest) && !(self.numbers() > 0 && is_spreadsheet_error(rest)))
     }
 
     /// The lower-case words of a heading: `Time (s)`, `time_s` and `timeS` give `time` and `s`.
@@ -65,6 +66,12 @@ impl Row {
         self.numbers() == 0
             && (0..self.cells.len()).any(|column| self.words(column).len() == 1 && self.mentions(column, UNITS))
     }
+}
+
+/// Whether `rest`, after a `#`, is what a spreadsheet in any language puts for a value that it lacks.
+fn is_spreadsheet_error(rest: &str) -> bool {
+    rest.starts_with(|first: char| first.is_uppercase() || "#¡¿".contains(first))
+        && !rest.contains(|letter: char| letter.is_lowercase() || letter == ' ')
 }
 
 pub(super) struct Table {

@@ -40,6 +40,9 @@ fn every_form_of_a_series_reads_alike() {
 fn a_doubtful_series_is_refused_with_its_line_and_cause() {
     for (form, parts) in [
         ("t,q\n\n0,1\n\n\n5,n/a\n", &["table.csv, line 6", "n/a"][..]),
+        ("t,q\n0,1\n#DIV/0!,9\n9,2\n", &["line 3", "#DIV/0!"]),
+        ("#NV;1\n5;2\n9;2\n", &["line 1", "#NV"]),
+        ("0,1\n#####,2\n", &["line 2", "#####"]),
         ("0,1O\n5,2\n", &["line 1", "1O"]),
         ("O,1\n5,2\n", &["line 1", "`O`"]),
         ("t,q\n0,\n5,2\n", &["line 2", "no number"]),
