@@ -198,3 +198,16 @@ pub fn audit<T: Real>(scheme: impl Into<Scheme<T>>, state: &State<T>) -> Result<
     }
     report.ok_or(Error::Conflict { reason: "the state has no water that could move, so there is nothing to audit" })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_defect_that_is_not_a_number_is_the_worst() {
+        let defects =
+            [0.0, f64::NAN, 1.0, f64::NAN].into_iter().enumerate().map(|(k, defect)| (Place::Index(k), defect));
+        let finding = Finding::worst(Check::Mass, f64::EPSILON, defects);
+        assert_eq!((finding.holds(), finding.place), (false, Some(Place::Index(1))));
+    }
+}

@@ -1,8 +1,8 @@
 //! Operators that are wrong on purpose, each of which the audit must catch.
 
 use shallow_water::{
-    Field, MacGrid, Operators, Place, Scheme, State, VectorField,
-    balance::{Audit, Check, audit},
+    Axis, Field, MacGrid, Operators, Place, Scheme, State, Stepper, VectorField,
+    balance::{Audit, Balance, Check, audit},
     operators::{
         AreaWeighted, CellStencil, Centred, Convection, Divergence, DualFaceStencil, FaceStencil, Gradient,
         Interpolation, Line, MacDivergence, MacGradient, ShockViscosity, Upwind, UpwindConvection, Viscosity,
@@ -194,6 +194,20 @@ fn operators_that_put_energy_in_are_reported() {
     }
     assert!(audits(Fault::CentredConvection, &uneven())[1].finding(Check::ConvectionSign).holds());
     assert!(audit(Scheme::second_order(), &uneven()).unwrap().finding(Check::ViscositySign).holds());
+}
+
+/// A shear is carried across a uniform stream, whose Courant number is that of the second CFL condition.
+#[test]
+fn the_kinetic_residual_is_judged_only_within_the_second_condition() {
+    let grid = MacGrid::uniform([6, 1], 0.0..3.0, 0.0..0.3).unwrap().periodic(Axis::X).periodic(Axis::Y);
+    let velocity = VectorField::sample(&grid, |x, _| [2.0, 1e-3 * (5.0 * x).sin()]).unwrap();
+    let state = State::on_flat_bed(Field::constant(&grid, 3.0).unwrap()).unwrap().with_velocity(velocity).unwrap();
+    for (courant, is_judged) in [(0.95, true), (1.05, false)] {
+        let scheme = faulty!(Operators::paper(), Fault::DownwindConvection);
+        let balance = Balance::of_step(&mut Stepper::new(state.clone(), scheme).unwrap(), 0.25 * courant).unwrap();
+        assert!(balance.kinetic().residual().y().min() < -1e-7);
+        assert_eq!(balance.audit().finding(Check::KineticSign).holds(), !is_judged);
+    }
 }
 
 #[test]

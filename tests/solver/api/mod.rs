@@ -5,6 +5,7 @@ mod dual_mesh;
 mod field;
 mod grid;
 mod operators;
+mod stencils;
 mod stepper;
 
 use shallow_water::{Field, MacGrid, Scheme, State, Stepper, VectorField};
