@@ -82,14 +82,13 @@ fn chart(flood: Flood, schemes: [&Comparison; 2]) -> Chart {
     let (title, points) = (format!("{flood:?}, {}", schemes[0].name), |k: usize| schemes[k].points.iter());
     if flood == Flood::Monai {
         let measured = points(0).map(|&[time, _, measured]| (time, 1e3 * measured));
-        let chart = Chart::new(&title, "time (s)", "level (mm)").line("measured", measured);
+        let chart = Chart::new(&title, "time (s)", "level (mm)").legend_left().line("measured", measured);
         return (0..2)
             .fold(chart, |chart, k| chart.line(SCHEMES[k], points(k).map(|&[time, level, _]| (time, 1e3 * level))));
     }
-    // The line runs on past the marks, which leaves the corner free for the legend.
     let [low, high] = [f64::min, f64::max].map(|pick| points(0).map(|point| point[2]).fold(f64::NAN, pick));
-    let equal = [low, high + 0.4 * (high - low)].map(|level| (level, level));
-    let chart = Chart::new(&title, "measured level (m)", "computed level (m)").dashed("equal", equal);
+    let equal = [low, high].map(|level| (level, level));
+    let chart = Chart::new(&title, "measured level (m)", "computed level (m)").legend_left().dashed("equal", equal);
     (0..2)
         .fold(chart, |chart, k| chart.dots(SCHEMES[k], points(k).map(|&[_, computed, measured]| (measured, computed))))
 }

@@ -1,6 +1,6 @@
 //! Loop order, tiles, SIMD dispatch and threads. The formulas come from the modules above.
 //!
-//! A stage passes once over memory. Each thread takes a band of rows, and goes up it one span of
+//! A stage passes once over memory. Each thread takes bands of rows, and goes up each one span of
 //! columns at a time, with the intermediate values of two rows in scratch space that stays in cache.
 //! A span recomputes the few cells around it, so no result depends on how the grid was cut.
 

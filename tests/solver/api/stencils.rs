@@ -1,8 +1,8 @@
 //! The formulas of `docs/schemes.md` at single cells and faces, against values worked out from them.
 
 use shallow_water::{
-    Axis, Field, MacGrid, Scheme, State, Stepper, VectorField,
-    operators::{LimitedViscosity, ShockViscosity, Viscosity},
+    Axis, Field, MacGrid, Scheme, Side, State, Stepper, VectorField,
+    operators::{Convection, DualFaceStencil, LimitedViscosity, Line, MusclConvection, ShockViscosity, Viscosity},
 };
 
 use super::assert_close;
@@ -26,6 +26,40 @@ fn the_viscous_pressures_have_their_values() {
     assert_close(pressure(&LimitedViscosity, 0.025, 4.0), 4.0 * 0.6 * (3.0 + 0.3));
     // The faces carry only a film.
     assert_close(pressure(&ShockViscosity, 0.0, 0.1), 2.0 * (0.1 + 0.02) * (1.5 + 0.4));
+}
+
+/// A shear u = y is carried north or south. Its slope is exact, unless it would reach across the wall.
+#[test]
+fn a_convected_velocity_takes_no_slope_from_beyond_a_wall() {
+    let grid = MacGrid::uniform([6, 8], 0.0..6.0, 0.0..8.0).unwrap().with_wall(Axis::Y, 2, 4).unwrap();
+    for (v, side, row) in [(1.0, Side::North, 4), (-1.0, Side::South, 3)] {
+        let velocity = VectorField::sample(&grid, |_, y| [y, v]).unwrap();
+        let fluxes = MusclConvection.dual_fluxes(&Field::constant(&grid, 1.0).unwrap(), &velocity, &velocity).unwrap();
+        for (i, j) in (1..6).flat_map(|i| (2..6).map(move |j| (i, j))) {
+            let reach = if j == row && (2..=3).contains(&i) { 0.0 } else { 0.5 * v };
+            assert_close(fluxes.velocity(side).x().get(i, j).unwrap(), j as f64 + 0.5 + reach);
+        }
+    }
+}
+
+#[test]
+fn a_dual_face_has_the_mean_depth_of_the_cells_that_touch_it() {
+    struct Depth;
+    impl Convection<f64> for Depth {
+        fn velocity(&self, _: Line<f64>, _: f64) -> f64 {
+            0.0
+        }
+
+        fn mass_flux(&self, face: DualFaceStencil<f64>) -> f64 {
+            face.depth
+        }
+    }
+    let grid = MacGrid::uniform([4, 4], 0.0..4.0, 0.0..4.0).unwrap();
+    let (depth, still) = (Field::sample(&grid, |x, y| x + 10.0 * y).unwrap(), VectorField::zeros(&grid).unwrap());
+    let fluxes = Depth.dual_fluxes(&depth, &still, &still).unwrap();
+    assert_close(fluxes.outward(Side::East).x().get(2, 1).unwrap(), 2.5 + 15.0);
+    assert_close(fluxes.outward(Side::North).x().get(2, 1).unwrap(), 2.0 + 20.0);
+    assert_close(fluxes.outward(Side::East).y().get(2, 1).unwrap(), 3.0 + 10.0);
 }
 
 /// Four cells of 1 m in a row, with the given velocity on the middle face.
