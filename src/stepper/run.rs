@@ -102,7 +102,8 @@ impl<T: Real> Stepper<T> {
     ///
     /// # Errors
     /// Before any step, if `end` is in the past or not finite, a series ends too soon, or the steps are
-    /// too short ever to get there. Later, as for [`step_toward`](Self::step_toward); the state is then that of the last good step.
+    /// too short ever to get there. Later, as for [`step_toward`](Self::step_toward); the state is
+    /// then that of the last good step.
     pub fn run_until(&mut self, end: f64) -> Result<()> {
         self.check_run(end)?;
         let forks = !self.link.is_split() && self.sweeper.threads(self.terrain.cells()) > 1;
