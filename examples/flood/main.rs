@@ -11,6 +11,7 @@ mod processes;
 mod support;
 mod valley;
 
+use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -56,7 +57,13 @@ fn flood(options: &Options, processes: &Processes) -> Outcome<Summary> {
     let case = processes.read_case(options.case.as_ref().unwrap_or(&valley.join(valley::CASE)))?;
 
     let mut bar = processes.is_first().then(|| Progress::until(case.end_time()));
-    processes.execute(case.run(&options.output).resume(options.resume).on_progress(|progress| {
+    let run = case.run(&options.output).resume(options.resume).on_warning(|warning| {
+        if processes.is_first() {
+            // The summary lists it too, so a closed stream loses nothing.
+            let _ = writeln!(std::io::stderr(), "warning: {warning}");
+        }
+    });
+    processes.execute(run.on_progress(|progress| {
         bar.iter_mut().for_each(|bar| bar.show(progress.time, progress.steps));
         ControlFlow::Continue(())
     }))

@@ -23,6 +23,7 @@ mod series;
 mod table;
 mod text;
 mod vtk;
+mod warning;
 
 pub use case::{Case, Precision, Progress, Run, Summary};
 pub use error::{Error, ErrorKind};
@@ -30,3 +31,4 @@ pub use gauges::{GaugeSite, read_gauges};
 pub use georeference::Georeference;
 pub use raster::Raster;
 pub use series::read_series;
+pub use warning::Warning;

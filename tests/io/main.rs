@@ -8,6 +8,7 @@ mod measured_floods;
 mod never_panics;
 mod public_rasters;
 mod tables;
+mod warnings;
 
 use std::fmt::Debug;
 use std::path::PathBuf;

@@ -7,6 +7,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::error::Expect;
+use crate::io::Warning;
 use crate::io::error::{Error, ErrorKind, Result, excerpt};
 use crate::io::text::Text;
 
@@ -20,6 +21,10 @@ pub(super) struct Origin {
 impl Origin {
     pub(super) fn blame(&self, cause: impl Into<Error>) -> Error {
         ErrorKind::Setting { key: self.key.clone(), cause: cause.into() }.on_line(self.line)
+    }
+
+    pub(super) fn warning(&self, message: impl Into<String>) -> Warning {
+        Warning { key: Some(self.key.clone()), line: Some(self.line), message: message.into() }
     }
 
     /// Lays a failure at this key's door.

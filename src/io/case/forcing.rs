@@ -1,12 +1,12 @@
 //! The boundaries and forcing of a case: read from its file, and handed to a stepper.
 
 use super::document::{Origin, Table, Value};
+use super::doubts;
 use super::inputs::{Between, MapInput, series};
-use super::parts::agreed;
 use crate::error::Expect;
 use crate::forcing::{Boundary, Friction, Infiltration, Rain, Region, Series, Source, Wind};
-use crate::io::Georeference;
 use crate::io::error::Result;
+use crate::io::{Georeference, Warning};
 use crate::{Real, Side, Stepper};
 
 /// In m/s.
@@ -49,7 +49,7 @@ impl Names {
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Law {
+pub(super) enum Law {
     Manning,
     Chezy,
     DarcyWeisbach,
@@ -94,11 +94,12 @@ impl Forcing {
         })
     }
 
-    pub(super) fn apply<T: Real>(&self, stepper: &mut Stepper<T>) -> Result<()> {
+    pub(super) fn apply<T: Real>(&self, stepper: &mut Stepper<T>, warnings: &mut Vec<Warning>) -> Result<()> {
         let (grid, link) = (stepper.grid().clone(), stepper.link.clone());
-        let map = |input: &MapInput, unit| agreed(&*link, input.map::<T>(&grid, unit));
+        let map = |input: &MapInput, unit| input.map::<T>(&grid, unit, &*link).map(|(map, _)| map);
         if let Some((law, input)) = &self.friction {
-            let roughness = map(input, 1.0)?;
+            let (roughness, spread) = input.map(&grid, 1.0, &*link)?;
+            warnings.extend(doubts::roughness(*law, spread).map(|doubt| input.origin.warning(doubt)));
             input.origin.check(stepper.set_friction(match law {
                 Law::Manning => Friction::manning(roughness),
                 Law::Chezy => Friction::chezy(roughness),

@@ -5,12 +5,15 @@ use std::path::PathBuf;
 use toml::de::DeValue;
 
 use super::document::{Origin, Value};
+use super::doubts::Spread;
+use super::parts::agreed;
 use crate::error::Expect;
 use crate::forcing::{Map, Series};
 use crate::io::error::{Result, with_file};
 use crate::io::fields::{check_has_data, field_of};
 use crate::io::raster::RasterReader;
 use crate::io::{Georeference, read_series};
+use crate::link::Link;
 use crate::{Field, MacGrid, Real};
 
 /// A number, or a raster whose header has been checked and whose values are read when needed.
@@ -41,14 +44,15 @@ impl MapInput {
         Ok(Self { origin: value.origin.clone(), values, expect })
     }
 
-    /// The values times `unit`.
-    pub(super) fn map<T: Real>(&self, grid: &MacGrid, unit: f64) -> Result<Map<T>> {
+    /// The values times `unit`, and their spread before that.
+    pub(super) fn map<T: Real>(&self, grid: &MacGrid, unit: f64, link: &dyn Link) -> Result<(Map<T>, Spread)> {
         match self.values {
-            Values::Uniform(value) => Ok(T::of(value * unit).into()),
+            Values::Uniform(value) => Ok((T::of(value * unit).into(), Spread::uniform(value))),
             Values::Raster(..) => {
-                let mut field = self.field(grid, None)?;
+                let mut field = agreed(link, self.field(grid, None))?;
+                let spread = Spread::of(&field, link);
                 field.update(|_, value| value * T::of(unit));
-                Ok(field.into())
+                Ok((field.into(), spread))
             }
         }
     }

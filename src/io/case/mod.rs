@@ -1,6 +1,7 @@
 //! A flood described in a TOML file.
 
 mod document;
+mod doubts;
 mod forcing;
 mod inputs;
 mod model;
@@ -16,9 +17,9 @@ use std::sync::Arc;
 pub use results::Summary;
 pub use run::{Progress, Run};
 
-use super::Georeference;
 use super::error::{Error, Result, with_file};
 use super::text::Text;
+use super::{Georeference, Warning};
 use crate::link::{Link, Whole};
 use crate::{Real, Stepper};
 
@@ -130,6 +131,17 @@ impl Case {
         self.linked_stepper(Arc::new(Whole))
     }
 
+    /// What is legal but almost surely a slip. It reads every map, and runs nothing.
+    ///
+    /// # Errors
+    /// As [`stepper`](Self::stepper).
+    pub fn warnings(&self) -> Result<Vec<Warning>, Error> {
+        Ok(match self.precision() {
+            Precision::F64 => self.prepare::<f64>(Arc::new(Whole))?.1,
+            Precision::F32 => self.prepare::<f32>(Arc::new(Whole))?.1,
+        })
+    }
+
     /// A run that writes the case's outputs to `folder`, which is made if need be.
     pub fn run(&self, folder: impl AsRef<Path>) -> Run<'_> {
         Run::new(self, folder.as_ref())
@@ -141,10 +153,15 @@ impl Case {
     }
 
     pub(crate) fn linked_stepper<T: Real>(&self, link: Arc<dyn Link>) -> Result<Stepper<T>> {
+        Ok(self.prepare(link)?.0)
+    }
+
+    /// The stepper at time zero, and the warnings, which are the same on every part.
+    fn prepare<T: Real>(&self, link: Arc<dyn Link>) -> Result<(Stepper<T>, Vec<Warning>)> {
         with_file(&self.path, || {
-            let mut stepper = self.model.stepper(link)?;
-            self.forcing.apply(&mut stepper)?;
-            Ok(stepper)
+            let (mut stepper, mut warnings) = (self.model.stepper(link)?, Vec::new());
+            self.forcing.apply(&mut stepper, &mut warnings)?;
+            Ok((stepper, warnings))
         })
     }
 }

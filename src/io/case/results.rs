@@ -7,10 +7,10 @@ use serde_json::json;
 use super::Case;
 use super::output::{MAPS, MapFormat, PICTURE, SUMMARY};
 use super::parts::{OnFirst, on_first};
-use crate::io::atomic;
 use crate::io::error::{ErrorKind, Result};
 use crate::io::picture::FloodPicture;
 use crate::io::raster::RasterWriter;
+use crate::io::{Warning, atomic};
 use crate::{Account, Budget, Field, Real, Stepper};
 
 /// The figures of a run, as in its `summary.json`.
@@ -35,6 +35,8 @@ pub struct Summary {
     pub max_depth: f64,
     /// The greatest speed over the run, where the water was deeper than 1 mm.
     pub max_speed: f64,
+    /// What is legal in the case, but almost surely a slip.
+    pub warnings: Vec<Warning>,
 }
 
 impl Summary {
@@ -54,6 +56,7 @@ impl Summary {
             "min_depth": self.min_depth,
             "max_depth": self.max_depth,
             "max_speed": self.max_speed,
+            "warnings": self.warnings.iter().map(Warning::to_string).collect::<Vec<_>>(),
         });
         format!("{object:#}\n")
     }
@@ -72,6 +75,7 @@ pub(super) fn write<T: Real>(
     folder: &Path,
     finished: bool,
     solver_seconds: f64,
+    warnings: Vec<Warning>,
 ) -> Result<Summary> {
     let (link, depth) = (&*stepper.link, stepper.state().depth());
     let envelopes = stepper.envelopes().ok_or_else(|| ErrorKind::missing("envelopes"))?;
@@ -117,6 +121,7 @@ pub(super) fn write<T: Real>(
         min_depth: 0.0 - greatest(depth, -1.0),
         max_depth,
         max_speed,
+        warnings,
     };
     on_first(link, || atomic::write(&folder.join(SUMMARY), summary.to_json().as_bytes()))?;
     Ok(summary)

@@ -11,6 +11,7 @@ use super::output::{CHECKPOINT, WET_DEPTH};
 use super::parts::on_first;
 use super::recorder::{Instruments, Recorder};
 use super::{Case, Precision, Summary, results};
+use crate::io::Warning;
 use crate::io::error::{Error, ErrorKind, Result, with_file};
 use crate::link::{Link, Whole};
 use crate::{Observer, Real, Stepper};
@@ -34,11 +35,18 @@ pub struct Run<'a> {
     folder: PathBuf,
     resume: bool,
     watcher: Watcher<'a>,
+    warn: Box<dyn FnMut(&Warning) + 'a>,
 }
 
 impl<'a> Run<'a> {
     pub(super) fn new(case: &'a Case, folder: &Path) -> Self {
-        Self { case, folder: folder.to_owned(), resume: false, watcher: Box::new(|_| ControlFlow::Continue(())) }
+        Self {
+            case,
+            folder: folder.to_owned(),
+            resume: false,
+            watcher: Box::new(|_| ControlFlow::Continue(())),
+            warn: Box::new(|_| ()),
+        }
     }
 
     /// Whether to go on from the folder's checkpoint. The outputs then have the bytes of a run that
@@ -51,6 +59,12 @@ impl<'a> Run<'a> {
     /// writes its outputs as they stand, and gives a summary that is not [`finished`](Summary::finished).
     pub fn on_progress(self, watcher: impl FnMut(Progress) -> ControlFlow<()> + 'a) -> Self {
         Self { watcher: Box::new(watcher), ..self }
+    }
+
+    /// Calls `warn` with each of the case's [`warnings`](Case::warnings), before the first step. The
+    /// summary lists them too.
+    pub fn on_warning(self, warn: impl FnMut(&Warning) + 'a) -> Self {
+        Self { warn: Box::new(warn), ..self }
     }
 
     /// Runs the case, on the threads of the current rayon pool.
@@ -71,9 +85,10 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn execute_in<T: Real>(self, link: Arc<dyn Link>) -> Result<Summary> {
+    fn execute_in<T: Real>(mut self, link: Arc<dyn Link>) -> Result<Summary> {
         let Self { case, ref folder, resume, .. } = self;
-        let mut stepper = case.linked_stepper::<T>(link.clone())?;
+        let (mut stepper, warnings) = case.prepare::<T>(link.clone())?;
+        warnings.iter().for_each(&mut self.warn);
         let instruments = with_file(&case.path, || Instruments::new(case, &stepper))?;
         stepper.track_envelopes(WET_DEPTH, case.output.arrival_depth)?;
         on_first(&*link, || self.check_folder())?;
@@ -103,7 +118,7 @@ impl<'a> Run<'a> {
         let ran = stepper.run_observed(case.end_time(), &mut [&mut attendant]);
         let ran = if attendant.stopped { Ok(()) } else { with_file(&case.path, || Ok(ran?)) };
         let finished = ran.is_ok() && stepper.time() == case.end_time();
-        ran.and(results::write(case, &stepper, folder, finished, attendant.stepping.as_secs_f64()))
+        ran.and(results::write(case, &stepper, folder, finished, attendant.stepping.as_secs_f64(), warnings))
     }
 
     fn check_folder(&self) -> Result<()> {
