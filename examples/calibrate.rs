@@ -18,7 +18,7 @@ use shallow_water::{
     Field, MacGrid, Real, Scheme, Side, State, Stepper, TimeStep,
     forcing::{Boundary, Friction, Series},
 };
-use support::{Outcome, chart::Chart, ensure};
+use support::{Outcome, chart::Chart, console::say, ensure};
 
 type Dual = AutoFloat<f64, 2>;
 
@@ -83,12 +83,18 @@ fn run(&Arguments { guess, ref output }: &Arguments) -> Outcome {
     support::make_directory(output)?;
     let records: Vec<f64> = simulate(TRUTH)?.iter().map(|depth| (depth * 1e3).round() / 1e3).collect();
     let (mut n, mut runs) = ([guess; 2], Vec::new());
-    println!("run  channel  floodplain  rms misfit (m)");
+    say("run  channel  floodplain  rms misfit (m)");
     loop {
         // dn / d ln n = n
         let depths = simulate([0, 1].map(|k| Dual::variable(1.0, k) * Dual::constant(n[k])))?;
         let squares: f64 = depths.iter().zip(&records).map(|(h, record)| (h.x - record).powi(2)).sum();
-        println!("{:3}  {:.5}  {:10.5}  {:.2e}", runs.len() + 1, n[0], n[1], (squares / records.len() as f64).sqrt());
+        say(format!(
+            "{:3}  {:.5}  {:10.5}  {:.2e}",
+            runs.len() + 1,
+            n[0],
+            n[1],
+            (squares / records.len() as f64).sqrt()
+        ));
         let step = descent(&depths, &records);
         runs.push(depths.iter().map(|depth| depth.x).collect::<Vec<_>>());
         if step.iter().all(|step| step.abs() < 1e-4) {
@@ -97,7 +103,7 @@ fn run(&Arguments { guess, ref output }: &Arguments) -> Outcome {
         ensure(runs.len() < MOST_RUNS, "the search does not settle; try another guess")?;
         n = [0, 1].map(|k| n[k] * step[k].exp());
     }
-    println!("true {:.5}  {:10.5}", TRUTH[0], TRUTH[1]);
+    say(format!("true {:.5}  {:10.5}", TRUTH[0], TRUTH[1]));
 
     let mut chart = Chart::new("Calibration of Manning's n", "time (s)", "depth (m)");
     for (gauge, (name, _)) in GAUGES.iter().enumerate() {

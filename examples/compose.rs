@@ -12,7 +12,7 @@ use shallow_water::{
         UpwindConvection,
     },
 };
-use support::{Outcome, ensure};
+use support::{Outcome, console::say, ensure};
 
 /// Arithmetic between two fields gives a `Result`, since they might lie on different grids.
 fn step_by_hand(state: &State, scheme: &Scheme, dt: f64) -> Result<State> {
@@ -52,7 +52,7 @@ fn compare() -> Outcome {
     let mut stepper = Stepper::new(start.clone(), scheme.clone())?;
     let limits = stepper.step_limits()?;
     let dt = 0.5 * limits.positivity.min(limits.kinetic).min(limits.wave);
-    println!("{limits:.5?}\none step of {dt:.5} s");
+    say(format!("{limits:.5?}\none step of {dt:.5} s"));
 
     let by_hand = step_by_hand(&start, &scheme, dt)?;
     stepper.step(dt)?;
@@ -61,8 +61,8 @@ fn compare() -> Outcome {
         Ok([(a.depth() - b.depth())?.max_norm(), (a.velocity() - b.velocity())?.max_norm()])
     };
     let (change, gap) = (distance(&start, &by_hand)?, distance(stepper.state(), &by_hand)?);
-    println!("the step changes h by {:.1e} m and u by {:.1e} m/s", change[0], change[1]);
-    println!("the Stepper differs by {:.1e} m and {:.1e} m/s", gap[0], gap[1]);
+    say(format!("the step changes h by {:.1e} m and u by {:.1e} m/s", change[0], change[1]));
+    say(format!("the Stepper differs by {:.1e} m and {:.1e} m/s", gap[0], gap[1]));
     ensure(gap[0] < 1e-14 && gap[1] < 1e-14, "the two steps differ by more than round-off")
 }
 

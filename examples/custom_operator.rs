@@ -10,7 +10,7 @@ use shallow_water::{
     exact::{Solution, Vortex},
     operators::{Convection, FaceStencil, Interpolation, Line},
 };
-use support::{Outcome, ensure};
+use support::{Outcome, console::say, ensure};
 
 struct VanLeer;
 
@@ -48,7 +48,7 @@ fn apply_alone() -> Outcome {
     let grid = MacGrid::uniform([6, 1], 0.0..6.0, 0.0..1.0)?;
     let cells = Field::from_slice(&grid, &[1.0, 2.0, 3.0, 4.0, 4.0, 0.0])?;
     let faces = Interpolation::apply(&VanLeer, &cells, &VectorField::sample(&grid, |_, _| [1.0, 0.0])?)?.x().to_vec();
-    println!("cells {:?}\nfaces {faces:?}\n", cells.to_vec());
+    say(format!("cells {:?}\nfaces {faces:?}\n", cells.to_vec()));
     ensure(faces[2..6] == [2.5, 3.5, 4.0, 4.0], "the limiter should follow the ramp, and not overshoot its top")
 }
 
@@ -59,11 +59,11 @@ fn run_in_the_sweep() -> Outcome {
         let mut stepper = Vortex.stepper(&Vortex.grid(cells)?, scheme.clone())?;
         stepper.run_until(Vortex.end_time())?;
         let error = Vortex.l1_error(stepper.state(), stepper.time());
-        println!("travelling vortex on {cells}² cells: L1 error {error:.3e} m³");
+        say(format!("travelling vortex on {cells}² cells: L1 error {error:.3e} m³"));
         errors.push(error);
     }
     let order = f64::log2(errors[0] / errors[1]);
-    println!("order of convergence {order:.2}");
+    say(format!("order of convergence {order:.2}"));
     ensure(order > 1.7, "the scheme should be of second order")
 }
 

@@ -15,7 +15,7 @@ use shallow_water::{
     exact::PartialDamBreak,
     forcing::Friction,
 };
-use support::{Outcome, chart::Chart, ensure, picture::Picture};
+use support::{Outcome, chart::Chart, console::say, ensure, picture::Picture};
 
 /// The balances are divided by it.
 const DENSITY: f64 = 1000.0;
@@ -78,14 +78,14 @@ fn follow(arguments: Arguments) -> Outcome {
     let title = format!("Energy of a dam break, {} scheme", stepper.scheme().name());
     let mut chart = Chart::new(&title, "time (s)", "energy (MJ)").legend_left();
     for (label, points) in curves {
-        println!("{label:<26} {:>9.2} MJ", points[points.len() - 1].1);
+        say(format!("{label:<26} {:>9.2} MJ", points[points.len() - 1].1));
         chart = chart.line(&label, points);
     }
     let unexplained = (start.energy() - Totals::of(&stepper).energy() - lost.iter().sum::<f64>()) / start.energy();
-    println!(
+    say(format!(
         "unexplained: {unexplained:.1e} of the energy; worst defect in {} steps: {worst_defect:.1e}",
         stepper.steps()
-    );
+    ));
     ensure(unexplained.abs() < 1e-12, "the terms do not add up to the energy that was lost")?;
 
     chart.save(arguments.output.join("energy_budget.svg"))?;

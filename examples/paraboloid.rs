@@ -15,7 +15,7 @@ use shallow_water::{
     Field, Real,
     exact::{Paraboloid, Solution},
 };
-use support::{Outcome, chart::Chart, picture::Picture};
+use support::{Outcome, chart::Chart, console::say, picture::Picture};
 
 /// The paper's table: cells along each side, and the L1 error of the depth after one turn.
 const PUBLISHED: [(usize, f64); 4] = [(100, 3.02e-3), (200, 1.54e-3), (400, 0.896e-3), (800, 0.511e-3)];
@@ -72,7 +72,10 @@ fn convergence_table<T: Real>(options: &Options) -> Outcome {
     // The paper's errors are those after one turn.
     let comparable = options.end_time.is_none();
     let (mut errors, mut scheme) = (Vec::new(), "");
-    println!("{:>6} {:>10} {:>6} {:>10} {:>7} {:>8}", "cells", "L1 error", "order", "published", "steps", "seconds");
+    say(format!(
+        "{:>6} {:>10} {:>6} {:>10} {:>7} {:>8}",
+        "cells", "L1 error", "order", "published", "steps", "seconds"
+    ));
     for (cells, published) in PUBLISHED {
         let run = simulate::<T>(cells, options)?;
         scheme = run.stepper.scheme().name();
@@ -81,7 +84,7 @@ fn convergence_table<T: Real>(options: &Options) -> Outcome {
         let order = errors.last().map(|&(_, coarser)| f64::log2(coarser / error)).filter(|order| order.is_finite());
         let order = order.map_or("-".into(), |order| format!("{order:.2}"));
         let published = if comparable { format!("{published:.2e}") } else { "-".into() };
-        println!("{cells:>5}² {error:>10.3e} {order:>6} {published:>10} {steps:>7} {solver_seconds:>8.2}");
+        say(format!("{cells:>5}² {error:>10.3e} {order:>6} {published:>10} {steps:>7} {solver_seconds:>8.2}"));
         errors.push((cells as f64, error));
     }
     let mut chart = Chart::new("Drop in a paraboloid", "cells along each side", "L1 error of the depth (m³)")

@@ -14,7 +14,7 @@ use shallow_water::{
     forcing::{Boundary, Friction, Series},
     observe::{Gauge, Section},
 };
-use support::{Outcome, chart::Chart, ensure, progress::Progress};
+use support::{Outcome, chart::Chart, console::say, ensure, progress::Progress};
 
 const HOUR: f64 = 3600.0;
 const END: f64 = 10.0 * HOUR;
@@ -84,19 +84,19 @@ fn route(Arguments { scheme, output }: Arguments) -> Outcome {
         let hours = section.times().iter().map(|time| time / HOUR);
         let hydrograph = hours.clone().zip(section.discharges().iter().copied());
         let (hour, peak) = hydrograph.clone().max_by(|a, b| a.1.total_cmp(&b.1)).ok_or("nothing was recorded")?;
-        println!("{:>5}: peak of {peak:.0} m³/s after {hour:.2} h", section.name());
+        say(format!("{:>5}: peak of {peak:.0} m³/s after {hour:.2} h", section.name()));
         peaks.push((hour, peak));
         discharges = discharges.line(section.name(), hydrograph);
         depths = depths.line(gauge.name(), hours.zip(gauge.readings().iter().map(|reading| reading.depth)));
     }
     let budget = stepper.budget();
     let imbalance = budget.imbalance() / budget.inflow();
-    println!(
+    say(format!(
         "{} steps; in {:.0} m³, out {:.0} m³, imbalance {imbalance:.0e}",
         stepper.steps(),
         budget.inflow(),
         budget.outflow()
-    );
+    ));
     discharges.save(output.join("river_discharge.svg"))?;
     depths.save(output.join("river_depth.svg"))?;
 

@@ -17,7 +17,7 @@ use shallow_water::{
     Field, MacGrid, Scheme, Side, State, Stepper,
     forcing::{Boundary, Friction, Region, Series, Source},
 };
-use support::{Outcome, chart::Chart, ensure};
+use support::{Outcome, chart::Chart, console::say, ensure};
 
 const END: f64 = 3600.0;
 const EXCHANGE_INTERVAL: f64 = 2.0;
@@ -90,8 +90,8 @@ fn run(arguments: &Arguments) -> Outcome {
         most_stored = most_stored.max(basin.volume);
         worst = worst.max((budget.current + basin.volume - net("upstream") - net("downstream")).abs());
     }
-    println!("the basin held up to {most_stored:.0} m³, and ends with {:.0} m³", basin.volume);
-    println!("river plus basin differ from inflow less outflow by at most {worst:.1e} m³");
+    say(format!("the basin held up to {most_stored:.0} m³, and ends with {:.0} m³", basin.volume));
+    say(format!("river plus basin differ from inflow less outflow by at most {worst:.1e} m³"));
     Chart::new("A side weir and its basin", "time (s)", "level (m)")
         .line("river", levels.iter().map(|&(time, river, _)| (time, river)))
         .line("basin", levels.iter().map(|&(time, _, basin)| (time, basin)))

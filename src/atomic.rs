@@ -48,6 +48,14 @@ impl AtomicFile {
     }
 }
 
+/// The name of the file that a temporary of this name was to become.
+#[cfg(feature = "io")]
+pub(crate) fn destination_of(temporary: &str) -> Option<&str> {
+    let (destination, writer) = temporary.strip_prefix('.')?.strip_suffix(".part")?.rsplit_once('.')?;
+    let (process, serial) = writer.split_once('-')?;
+    (process.parse::<u32>().is_ok() && serial.parse::<usize>().is_ok()).then_some(destination)
+}
+
 impl Drop for AtomicFile {
     fn drop(&mut self) {
         // After a commit there is nothing left to remove.

@@ -41,6 +41,8 @@ pub mod forcing;
 mod grid;
 #[cfg(feature = "io")]
 pub mod io;
+#[cfg(feature = "io")]
+mod launch;
 mod link;
 pub mod observe;
 pub mod operators;
@@ -55,6 +57,8 @@ mod sweep;
 pub use error::{CheckpointFault, Error, Place, Result};
 pub use field::{Cell, Face, Field, Location, VectorField, XFace, YFace};
 pub use grid::{Axis, DualFace, DualMesh, MacGrid, Side};
+#[cfg(feature = "io")]
+pub use launch::Processes;
 /// The crate whose `Float` is the bound of [`Real`].
 pub use num_traits;
 pub use real::Real;

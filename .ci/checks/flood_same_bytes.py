@@ -1,15 +1,19 @@
-"""Checks that `flood` writes the same bytes when it is killed and resumed, or split over ranks.
+"""Checks that `flood` writes the same bytes when it is stopped and resumed, or split over ranks.
 
 Usage: flood_same_bytes.py FLOOD [MPIRUN...]
 """
 
+import json
 import math
+import os
 import re
 import signal
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 NX, NY = 64, 72
@@ -27,6 +31,8 @@ boundary = [{ side = "west", kind = "open" }, { side = "east", kind = "discharge
 output = { gauges = "sites.csv", gauge_interval = 1.5, fields = ["netcdf", "vtk"], field_interval = 20 }
 checkpoint.interval = 70
 """
+# Seconds after which a process counts as hanging.
+PATIENCE = 600
 FLOOD, MPIRUN = sys.argv[1], sys.argv[2:]
 
 
@@ -61,9 +67,7 @@ def command(case: Path, output: Path, ranks: int | None) -> list[str]:
 
 
 def contents(folder: Path) -> dict[Path, bytes]:
-    files = [
-        path for path in folder.rglob("*") if path.is_file() and path.suffix != ".part"
-    ]
+    files = [path for path in folder.rglob("*") if path.is_file()]
     return {
         path.relative_to(folder): re.sub(rb'"solver_seconds".*', b"", path.read_bytes())
         for path in files
@@ -91,17 +95,78 @@ def assert_same(
     print(f"{what}: the same {len(found)} files")
 
 
-def kill_midway(case: Path, output: Path, ranks: int | None) -> None:
-    with subprocess.Popen(command(case, output, ranks)) as process:
-        # The frame at 100 s lies between two checkpoints.
-        while not (output / "fields/000005.vti").exists():
-            assert process.poll() is None, "the run ended early"
-            time.sleep(0.002)
-        # A launcher must live to take its ranks with it.
-        process.send_signal(signal.SIGTERM if ranks else signal.SIGKILL)
-    assert not (output / "summary.json").exists(), "the run ended before it was killed"
+@contextmanager
+def midway(
+    case: Path, output: Path, ranks: int | None
+) -> Iterator[subprocess.Popen[str]]:
+    """A run that cannot end by itself, however slow this script is, once it has passed 100 s."""
+    case.write_text(case.read_text().replace("end = 600", "end = 1e7"))
+    with subprocess.Popen(
+        command(case, output, ranks),
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        # The script may itself have been started with it ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),  # noqa: PLW1509
+    ) as process:
+        try:
+            # The frame at 100 s lies between two checkpoints.
+            while not (output / "fields/000005.vti").exists():
+                assert process.poll() is None, process.communicate()
+                time.sleep(0.002)
+            yield process
+        finally:
+            if process.poll() is None:
+                for pid in children(process) or [process.pid]:
+                    os.kill(pid, signal.SIGKILL)
+
+
+def children(process: subprocess.Popen[str]) -> list[int]:
+    lists = Path(f"/proc/{process.pid}/task").glob("*/children")
+    return [int(pid) for path in lists for pid in path.read_text().split()]
+
+
+def assert_resumes(case: Path, output: Path, ranks: int | None, what: str) -> None:
+    """Resumes up to a frame soon after the stored ones. Steps end on frames, wherever the run does."""
+    end = 20 * (len(list((output / "fields").glob("*.vti"))) + 2)
+    case.write_text(case.read_text().replace("end = 1e7", f"end = {end}"))
+    expected = run(case, output.with_name(f"{output.name}-unbroken"), None)
+    found = run(case, output, ranks, "--resume")
+    if "checkpoint" not in case.read_text():
+        del found[Path("checkpoint.bin")]
+    assert_same(found, expected, what)
+
+
+def check_kill(folder: Path, before: int | None, after: int | None) -> None:
+    case, output = folder / "killed.toml", folder / f"killed-{before}"
+    case.write_text(CASE)
+    with midway(case, output, before) as process:
+        # A launcher must live to take the other ranks with it.
+        os.kill(children(process)[0] if before else process.pid, signal.SIGKILL)
+        process.communicate(timeout=PATIENCE)
     rows = (output / "gauges.csv").read_text().splitlines()
     assert len(rows) > 3 * 100 / 1.5 and all(row.count(",") == 5 for row in rows)
+    what = f"killed on {before or 'no'} ranks and resumed on {after or 'none'}"
+    assert_resumes(case, output, after, what)
+
+
+def check_signal(
+    folder: Path, number: signal.Signals, ranks: int | None, to_a_rank: bool = False
+) -> None:
+    case, output = folder / "stopped.toml", folder / f"{number.name}-{to_a_rank}"
+    case.write_text(CASE.replace("checkpoint.interval = 70", ""))
+    with midway(case, output, ranks) as process:
+        # Twice, as `timeout` does. A launcher would take the second as an order to kill.
+        for _ in range(1 if ranks else 2):
+            os.kill(children(process)[-1] if to_a_rank else process.pid, number)
+        _, said = process.communicate(timeout=PATIENCE)
+    summary = json.loads((output / "summary.json").read_text())
+    assert not summary["finished"] and summary["time"] >= 100, summary
+    assert (output / "max_depth.tif").exists() and (output / "flood.png").exists()
+    assert said.count("--resume") == 1, said
+    is_launchers = ranks and not to_a_rank and number != signal.SIGUSR1
+    assert is_launchers or process.returncode == 128 + number, process.returncode
+    assert_resumes(case, output, ranks, f"{number.name} on {ranks or 'no'} ranks")
 
 
 def assert_fails(case: Path, output: Path, ranks: int | None, part: str) -> None:
@@ -150,18 +215,18 @@ def check_ranks(folder: Path) -> None:
 
 def main(folder: Path) -> None:
     write_inputs(folder)
-    case = folder / "case.toml"
-    # Long enough that a launcher can end its ranks well before the end.
-    case.write_text(CASE.replace("end = 600", "end = 2400") if MPIRUN else CASE)
-    expected = run(case, folder / "unbroken", None)
-    moves: list[tuple[int | None, int | None]] = (
-        [(2, None), (None, 2)] if MPIRUN else [(None, None)]
-    )
-    for before, after in moves:
-        output = folder / f"killed-{before}"
-        kill_midway(case, output, before)
-        what = f"killed on {before or 'no'} ranks and resumed on {after or 'none'}"
-        assert_same(run(case, output, after, "--resume"), expected, what)
+    if MPIRUN:
+        check_kill(folder, 2, None)
+        check_kill(folder, None, 2)
+        check_signal(folder, signal.SIGTERM, 3, to_a_rank=True)
+        check_signal(folder, signal.SIGUSR1, 2)
+        MPIRUN.extend(["--mca", "odls_base_sigkill_timeout", "20"])
+        check_signal(folder, signal.SIGTERM, 2)
+        del MPIRUN[-3:]
+    else:
+        check_kill(folder, None, None)
+        for name in ["SIGINT", "SIGTERM", "SIGHUP", "SIGUSR1", "SIGUSR2", "SIGXCPU"]:
+            check_signal(folder, signal.Signals[name], None)
     check_failures(folder, 3 if MPIRUN else None)
     if MPIRUN:
         check_ranks(folder)

@@ -6,20 +6,22 @@
 //!
 //! Built with the features `io,mpi`, it also runs under `mpirun`.
 
-mod processes;
 #[path = "../support/mod.rs"]
 mod support;
 mod valley;
 
-use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
-use processes::Processes;
+use shallow_water::Processes;
 use shallow_water::io::Summary;
-use support::{Outcome, progress::Progress};
+use support::{
+    Outcome,
+    console::{remark, say},
+    progress::Progress,
+};
 
 /// Runs a flood from a case file, and writes maps, gauges and a picture.
 #[derive(Parser)]
@@ -35,17 +37,30 @@ struct Options {
     /// Go on from the checkpoint in <DIR>
     #[arg(long)]
     resume: bool,
+    /// Do the whole run in this process, even under an MPI launcher
+    #[arg(long)]
+    alone: bool,
 }
 
+/// A shell gives a process that a signal has ended this status, plus the signal's number.
+const SIGNALLED: u8 = 128;
+
 fn main() -> ExitCode {
-    let (options, processes) = (Options::parse(), Processes::join());
+    let options = Options::parse();
+    let processes = match if options.alone { Ok(Processes::alone()) } else { Processes::join() } {
+        Ok(processes) => processes,
+        Err(error) => {
+            return support::report(Err(format!("{error}. If each has a folder of its own, add --alone").into()));
+        }
+    };
     let outcome = flood(&options, &processes);
-    match (&outcome, processes.is_first()) {
-        (Ok(summary), true) => report(summary, &options),
-        (Err(error), true) => eprintln!("error: {error}"),
-        (_, false) => {}
-    }
-    if outcome.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    let signal = outcome.as_ref().ok().and_then(|summary| summary.signal);
+    let status = match outcome {
+        outcome if processes.is_first() => support::report(outcome.map(|summary| describe(&summary, &options))),
+        Ok(_) => ExitCode::SUCCESS,
+        Err(_) => ExitCode::FAILURE,
+    };
+    signal.map_or(status, |signal| ExitCode::from(SIGNALLED + signal))
 }
 
 fn flood(options: &Options, processes: &Processes) -> Outcome<Summary> {
@@ -57,16 +72,15 @@ fn flood(options: &Options, processes: &Processes) -> Outcome<Summary> {
     let case = processes.read_case(options.case.as_ref().unwrap_or(&valley.join(valley::CASE)))?;
 
     let mut bar = processes.is_first().then(|| Progress::until(case.end_time()));
-    let run = case.run(&options.output).resume(options.resume).on_warning(|warning| {
+    let run = case.run(&options.output).resume(options.resume).stop_on_signals().on_warning(|warning| {
         if processes.is_first() {
-            // The summary lists it too, so a closed stream loses nothing.
-            let _ = writeln!(std::io::stderr(), "warning: {warning}");
+            remark(format!("warning: {warning}"));
         }
     });
-    processes.execute(run.on_progress(|progress| {
+    Ok(processes.execute(run.on_progress(|progress| {
         bar.iter_mut().for_each(|bar| bar.show(progress.time, progress.steps));
         ControlFlow::Continue(())
-    }))
+    }))?)
 }
 
 /// This thread joins the pool, so that a step can fork without a hand-over and MPI is called from here.
@@ -83,17 +97,22 @@ fn use_threads(threads: Option<u16>) -> Outcome {
     support::with_threads(threads.map(usize::from), || Ok(()))
 }
 
-fn report(summary: &Summary, options: &Options) {
+fn describe(summary: &Summary, options: &Options) {
     let Summary { cells, steps, time, solver_seconds, budget, max_depth, max_speed, .. } = summary;
-    println!("{time} s on {cells} cells took {steps} steps and {solver_seconds:.2} s.");
-    println!("Greatest depth {max_depth:.3} m, greatest speed {max_speed:.3} m/s.");
-    println!(
+    say(format!("{time} s on {cells} cells took {steps} steps and {solver_seconds:.2} s."));
+    say(format!("Greatest depth {max_depth:.3} m, greatest speed {max_speed:.3} m/s."));
+    say(format!(
         "Volume {:.6e} m³ + {:.6e} in − {:.6e} out = {:.6e} m³, with {:.1e} unexplained.",
         budget.initial,
         budget.inflow(),
         budget.outflow(),
         budget.current,
         budget.imbalance()
-    );
-    println!("The results are in {}.", options.output.display());
+    ));
+    say(format!("The results are in {}.", options.output.display()));
+    if !summary.finished {
+        remark(format!(
+            "Stopped at {time} s, with a checkpoint and the maps so far. To go on, repeat the command with --resume."
+        ));
+    }
 }

@@ -6,25 +6,40 @@ use std::path::Path;
 
 use shallow_water::io::{Georeference, Raster};
 
+use crate::support::{Outcome, console::remark, make_directory};
+
 pub const CASE: &str = "case.toml";
 const SHAPE: [usize; 2] = [300, 150];
 const CELL: f64 = 4.0;
 
-/// Writes the case file and its inputs, as a pattern for a case of one's own.
-pub fn write(folder: &Path) -> crate::support::Outcome {
-    let in_folder = |error| format!("{}: {error}", folder.display());
-    fs::create_dir_all(folder).map_err(in_folder)?;
+/// Writes the case file and its inputs, as a pattern for a case of one's own. A file that is there
+/// already stays, since it may have become that case.
+pub fn write(folder: &Path) -> Outcome {
+    make_directory(folder)?;
+    let kept = |path: &Path| {
+        remark(format!("{} has been changed, and is used as it is; delete it for the bundled one.", path.display()))
+    };
     for (name, map) in [("bed.tif", bed as fn(f64, f64) -> f64), ("manning.tif", manning)] {
-        let centre = |index: usize| (index as f64 + 0.5) * CELL;
+        let (path, centre) = (folder.join(name), |index: usize| (index as f64 + 0.5) * CELL);
         let values = (0..SHAPE[0] * SHAPE[1]).map(|k| map(centre(k % SHAPE[0]), centre(k / SHAPE[0]))).collect();
-        Raster::new(Georeference::new(SHAPE, [0.0; 2], [CELL; 2])?, values)?.write_geotiff(folder.join(name))?;
+        let bundled = Raster::new(Georeference::new(SHAPE, [0.0; 2], [CELL; 2])?, values)?;
+        if !path.exists() {
+            bundled.write_geotiff(path)?;
+        } else if !Raster::read(&path).is_ok_and(|found| found.values() == bundled.values()) {
+            kept(&path);
+        }
     }
     for (name, text) in [
         ("inflow.csv", "time_s,discharge_m3_s\n0,10\n600,260\n1200,120\n1800,40\n"),
         ("gauges.csv", "name,x_m,y_m\nupstream,125,370\nvillage,690,226\ndownstream,1125,370\n"),
         (CASE, include_str!("valley.toml")),
     ] {
-        fs::write(folder.join(name), text).map_err(in_folder)?;
+        let path = folder.join(name);
+        if !path.exists() {
+            fs::write(&path, text).map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+        } else if !fs::read(&path).is_ok_and(|found| found == text.as_bytes()) {
+            kept(&path);
+        }
     }
     Ok(())
 }

@@ -4,12 +4,17 @@
 //! cargo run --release --example host
 //! ```
 
+use std::{
+    error::Error,
+    io::{self, Write},
+};
+
 use shallow_water::{
-    Field, MacGrid, Result, Scheme, Side, State, Stepper,
+    Field, MacGrid, Scheme, Side, State, Stepper,
     forcing::{Boundary, Friction, Region, Series, Source},
 };
 
-fn main() -> Result<()> {
+fn main() -> Result<(), Box<dyn Error>> {
     let grid = MacGrid::uniform([24, 12], 0.0..96.0, 0.0..48.0)?
         .without(|x, y| (40.0..48.0).contains(&x) && (16.0..24.0).contains(&y))
         .with_wall_along(&[[64.0, 8.0], [64.0, 24.0]])?;
@@ -27,9 +32,10 @@ fn main() -> Result<()> {
     model.run_until(120.0)?;
 
     let (budget, depth) = (model.budget(), model.state().depth().to_vec());
-    println!("time {}", model.time());
-    println!("volume {}\nentered {}\nleft {}", budget.current, budget.inflow(), budget.outflow());
-    println!("gauge {}", model.reading(74.0, 26.0)?.depth);
-    println!("checksum {}", depth.iter().zip(1..).map(|(depth, k)| depth * f64::from(k)).sum::<f64>());
+    let mut out = io::stdout();
+    writeln!(out, "time {}", model.time())?;
+    writeln!(out, "volume {}\nentered {}\nleft {}", budget.current, budget.inflow(), budget.outflow())?;
+    writeln!(out, "gauge {}", model.reading(74.0, 26.0)?.depth)?;
+    writeln!(out, "checksum {}", depth.iter().zip(1..).map(|(depth, k)| depth * f64::from(k)).sum::<f64>())?;
     Ok(())
 }

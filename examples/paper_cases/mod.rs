@@ -5,7 +5,7 @@ use std::{fmt, num::NonZeroUsize, path::PathBuf, time::Instant};
 use clap::{Args, ValueEnum};
 use shallow_water::{Real, Scheme, State, Stepper, TimeStep};
 
-use crate::support::{self, Outcome, progress::Progress};
+use crate::support::{self, Outcome, console::say, progress::Progress};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Method {
@@ -126,7 +126,7 @@ pub struct Summary {
 
 impl Summary {
     pub fn print(&self, json: bool) {
-        if json { println!("{}", self.to_json()) } else { println!("{self}") }
+        if json { say(self.to_json()) } else { say(self) }
     }
 
     fn to_json(&self) -> serde_json::Value {

@@ -1,8 +1,9 @@
-//! What the examples share: charts, pictures, a progress bar, and the end of `main`.
+//! What the examples share: charts, pictures, printing, a progress bar, and the end of `main`.
 
 #![allow(dead_code, reason = "each example uses a part")]
 
 pub mod chart;
+pub mod console;
 pub mod picture;
 pub mod progress;
 
@@ -13,10 +14,10 @@ pub type Outcome<T = ()> = Result<T, Box<dyn Error + Send + Sync>>;
 
 /// Ends `main`, with one message on standard error and a non-zero status if the work failed.
 pub fn report(outcome: Outcome) -> ExitCode {
-    match outcome {
+    match outcome.and_then(|()| console::check()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error}");
+            console::remark(format!("error: {error}"));
             ExitCode::FAILURE
         }
     }
@@ -49,7 +50,7 @@ pub fn make_directory(path: &Path) -> Outcome {
 pub fn write(path: &Path, bytes: &[u8]) -> Outcome {
     path.parent().map_or(Ok(()), make_directory)?;
     fs::write(path, bytes).map_err(|error| format!("cannot write {}: {error}", path.display()))?;
-    eprintln!("wrote {}", path.display());
+    console::remark(format!("wrote {}", path.display()));
     Ok(())
 }
 

@@ -12,7 +12,11 @@ use std::{fmt::Write, fs, path::PathBuf, process::ExitCode};
 
 use clap::Parser;
 use floods::{Comparison, Flood};
-use support::{Outcome, chart::Chart};
+use support::{
+    Outcome,
+    chart::Chart,
+    console::{remark, say},
+};
 
 const SCHEMES: [&str; 2] = ["first-order", "second-order"];
 /// Stands before and after the tables in `validation.md`.
@@ -51,7 +55,7 @@ fn validate(Options { data, output }: &Options) -> Outcome {
             let (cells, steps, speed) = (run.cells, run.steps, run.max_speed);
             let share = run.budget.imbalance().abs() / run.budget.current;
             writeln!(runs, "| {flood:?}, `{scheme}` | {cells} | {steps} | {speed:.2} | {share:.0e} |")?;
-            eprintln!("{flood:?}, {scheme}: {:.1} s", run.solver_seconds);
+            remark(format!("{flood:?}, {scheme}: {:.1} s", run.solver_seconds));
         }
         for ((first, second), &peer_error) in first.1.iter().zip(&second.1).zip(peer_errors) {
             let [a, b, peer_error, limit] = [first.error(), second.error(), peer_error, first.limit].map(length);
@@ -65,7 +69,7 @@ fn validate(Options { data, output }: &Options) -> Outcome {
     let old = if path.exists() { fs::read_to_string(&path)? } else { String::new() };
     let (before, rest) = old.split_once(MARK).unwrap_or((&old, ""));
     let after = rest.split_once(MARK).map_or(rest, |(_, after)| after);
-    print!("{errors}\n{runs}");
+    say(format!("{errors}\n{}", runs.trim_end()));
     support::write(&path, [before, &tables, after].concat().as_bytes())?;
     support::ensure(passes, "the default scheme exceeds a limit")
 }

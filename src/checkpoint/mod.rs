@@ -1,6 +1,8 @@
 //! Saves a run and takes it up again. `docs/checkpoints.md` gives the format.
 
 mod record;
+#[cfg(feature = "io")]
+mod replace;
 mod restore;
 mod save;
 

@@ -19,3 +19,11 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     with_file(path, || Ok(file.write_all(bytes)?))?;
     Ok(file.commit()?)
 }
+
+/// Removes the file at `path`, if there is one.
+pub(crate) fn remove(path: &Path) -> Result<()> {
+    with_file(path, || match std::fs::remove_file(path) {
+        Err(error) if error.kind() != std::io::ErrorKind::NotFound => Err(error.into()),
+        _ => Ok(()),
+    })
+}

@@ -28,6 +28,12 @@ pub(crate) trait FrameWriter {
 
     /// Adds the frame to the series, once every variable has all its rows.
     fn end_frame(&mut self) -> Result<()>;
+
+    /// The time of each frame.
+    fn times(&mut self) -> Result<Vec<f64>>;
+
+    /// Drops all but the first `frames` frames.
+    fn truncate(&mut self, frames: usize) -> Result<()>;
 }
 
 /// The arrays of one frame at known places in a file, each stored from the south.
@@ -72,9 +78,9 @@ pub(super) fn no_frame() -> ErrorKind {
     ErrorKind::missing("frame that was begun")
 }
 
-/// Refuses to resume after more frames than a file has.
-pub(super) fn check_resumable(kept: usize, found: usize) -> Result<()> {
-    Ok(ErrorKind::check_count("frames to resume after", kept, found.min(kept))?)
+pub(super) fn other_frames() -> ErrorKind {
+    let what = "resuming a file that is damaged, or has another grid or other fields,";
+    ErrorKind::unsupported(what, "move it away, and the run starts a new one")
 }
 
 #[cfg(test)]

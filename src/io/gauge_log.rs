@@ -1,7 +1,7 @@
 //! The readings of gauges or sections as CSV, written as the run goes.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::atomic;
@@ -21,22 +21,32 @@ pub(crate) struct GaugeLog {
 impl GaugeLog {
     pub(crate) fn create<'a>(path: &Path, header: &str, names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
         atomic::write(path, header.as_bytes())?;
-        Self::resume(path, header, names, f64::NEG_INFINITY)
+        let (mut log, _) = Self::open(path, header, names, f64::NEG_INFINITY)?;
+        log.truncate()?;
+        Ok(log)
     }
 
-    /// Keeps the complete sets of rows up to and including `time`, and continues after them.
-    pub(crate) fn resume<'a>(
+    /// Goes on after the rows up to and including `time`, whichever gauges they are of. Also gives the
+    /// time of the last of those, and every later time. Nothing changes until [`truncate`](Self::truncate).
+    pub(crate) fn open<'a>(
         path: &Path,
         header: &str,
         names: impl IntoIterator<Item = &'a str>,
         time: f64,
-    ) -> Result<Self> {
+    ) -> Result<(Self, Vec<f64>)> {
         with_file(path, || {
-            let names: Vec<String> = names.into_iter().map(spreadsheet_text).collect();
-            let length = kept_length(path, header, &names, time)?;
-            File::options().write(true).open(path)?.set_len(length)?;
-            let file = File::options().append(true).open(path)?;
-            Ok(Self { path: path.to_owned(), file, length, names })
+            let names = names.into_iter().map(spreadsheet_text).collect();
+            let (length, times) = survey(path, header, time)?;
+            let file = File::options().write(true).open(path)?;
+            Ok((Self { path: path.to_owned(), file, length, names }, times))
+        })
+    }
+
+    /// Drops the later rows, and a torn one.
+    pub(crate) fn truncate(&mut self) -> Result<()> {
+        with_file(&self.path, || {
+            self.file.set_len(self.length)?;
+            Ok(self.file.seek(SeekFrom::Start(self.length)).map(drop)?)
         })
     }
 
@@ -63,31 +73,36 @@ impl GaugeLog {
     }
 }
 
-fn kept_length(path: &Path, header: &str, names: &[String], last_time: f64) -> Result<u64> {
+/// The length of the rows up to `last_time`; and their last time, followed by the later ones.
+fn survey(path: &Path, header: &str, last_time: f64) -> Result<(u64, Vec<f64>)> {
+    const REMEDY: &str = "move the file away, and the run starts a new one";
     let mut file = BufReader::new(File::open(path)?);
-    let mut bytes = Vec::new();
-    let mut read = file.read_until(b'\n', &mut bytes)?;
+    let (mut bytes, mut times) = (Vec::new(), Vec::new());
+    let mut kept = file.read_until(b'\n', &mut bytes)?;
     if bytes != header.as_bytes() {
-        return Err(ErrorKind::value("the header", String::from_utf8_lossy(&bytes).trim(), header.trim()).on_line(1));
+        let (found, expected) = (String::from_utf8_lossy(&bytes), format!("{}; {REMEDY}", header.trim()));
+        return Err(ErrorKind::value("the header", found.trim_end_matches('\n'), expected).on_line(1));
     }
-    let mut kept = read;
-    for (index, name) in names.iter().cycle().enumerate() {
+    for line in 2.. {
         bytes.clear();
-        read += file.read_until(b'\n', &mut bytes)?;
+        let length = file.read_until(b'\n', &mut bytes)?;
         let Some(row) = bytes.strip_suffix(b"\n").map(String::from_utf8_lossy) else {
             break;
         };
-        let time = row.split_once(',').filter(|(_, rest)| rest.starts_with(&format!("{name},")));
-        match time.and_then(|(time, _)| time.parse::<f64>().ok()) {
-            None => {
-                return Err(ErrorKind::value("the row", row, format!("a reading of {name}")).on_line(index + 2));
-            }
-            Some(time) if time > last_time => break,
-            Some(_) if (index + 1) % names.len() == 0 => kept = read,
-            Some(_) => {}
+        let time = row.split_once(',').and_then(|(time, _)| time.parse::<f64>().ok());
+        let Some(time) = time.filter(|time| times.last().is_none_or(|last| time >= last)) else {
+            let expected = format!("a reading, in the order of time; {REMEDY}");
+            return Err(ErrorKind::value("the row", row, expected).on_line(line));
+        };
+        if time <= last_time {
+            kept += length;
+            times.clear();
+        }
+        if times.last() != Some(&time) {
+            times.push(time);
         }
     }
-    Ok(kept as u64)
+    Ok((kept as u64, times))
 }
 
 /// A CSV cell that a spreadsheet neither runs as a formula nor rewrites as a number or date.
@@ -131,12 +146,12 @@ mod tests {
         log.write(10.0, &[[1.0; 4]; 2]).unwrap();
         let both = content();
 
-        assert!(GaugeLog::resume(&path, GAUGE_HEADER, ["a", "c"], 0.0).is_err());
-        assert_eq!(content(), both);
-        GaugeLog::resume(&path, GAUGE_HEADER, ["a", "b"], 0.0).unwrap();
-        assert_eq!(content(), first);
+        let open = |time| GaugeLog::open(&path, GAUGE_HEADER, ["a", "b"], time).unwrap();
+        assert_eq!((open(0.0).1, open(10.0).1, content()), (vec![0.0, 10.0], vec![10.0], both.clone()));
         std::fs::write(&path, &both[..both.len() - 3]).unwrap();
-        let mut log = GaugeLog::resume(&path, GAUGE_HEADER, ["a", "b"], 10.0).unwrap();
+        let (mut log, _) = open(5.0);
+        log.truncate().unwrap();
+        assert_eq!(content(), first);
         log.write(10.0, &[[1.0; 4]; 2]).unwrap();
         assert_eq!(content(), both);
     }

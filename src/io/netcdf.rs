@@ -4,15 +4,15 @@
 //! the header, raised only when a frame is on disk, says how many are valid.
 
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom, Write};
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::atomic;
 use super::error::{ErrorKind, Result, with_file};
-use super::frames::{Frame, FrameWriter, Variable, array_bytes, check_resumable, no_frame};
+use super::frames::{Frame, FrameWriter, Variable, array_bytes, no_frame, other_frames};
 use super::georeference::Georeference;
+use super::netcdf_layout::{Layout, MAGIC};
 
-const MAGIC: &[u8; 4] = b"CDF\x02";
 /// The bytes that count the records.
 const COUNT: std::ops::Range<usize> = 4..8;
 const TIME_BYTES: u64 = 8;
@@ -41,34 +41,20 @@ pub(crate) struct NetCdfWriter {
 impl NetCdfWriter {
     pub(crate) fn create(path: &Path, grid: &Georeference, variables: &[Variable]) -> Result<Self> {
         atomic::write(path, &with_file(path, || preamble(grid, variables))?)?;
-        Self::resume(path, grid, variables, 0)
+        Self::open(path, grid, variables)
     }
 
-    /// Keeps the first `frames` frames of a file made for the same grid and variables.
-    pub(crate) fn resume(path: &Path, grid: &Georeference, variables: &[Variable], frames: usize) -> Result<Self> {
+    /// Goes on with a file that any release made for the same grid and variables. Opening changes nothing.
+    pub(crate) fn open(path: &Path, grid: &Georeference, variables: &[Variable]) -> Result<Self> {
         with_file(path, || {
-            let expected = preamble(grid, variables)?;
+            let expected = Layout::read(Cursor::new(preamble(grid, variables)?))?;
             let file = File::options().read(true).write(true).open(path)?;
-            let mut found = Vec::new();
-            (&file).take(expected.len() as u64).read_to_end(&mut found)?;
-            if !found.starts_with(MAGIC) || found.get(COUNT.end..) != expected.get(COUNT.end..) {
-                let what = "resuming a file with another grid or other fields";
-                return Err(ErrorKind::unsupported(what, "write to a new folder").into());
-            }
-            let counted = found[COUNT].iter().fold(0, |count, &byte| count << 8 | usize::from(byte));
-            let mut writer = Self {
-                path: path.to_owned(),
-                file,
-                grid: grid.clone(),
-                variables: variables.len() as u64,
-                records_start: expected.len() as u64,
-                frames,
-                frame: None,
-            };
-            let stored = writer.file.metadata()?.len().saturating_sub(writer.records_start) / writer.record_bytes();
-            check_resumable(frames, counted.min(stored as usize))?;
-            writer.set_count(frames)?;
-            writer.file.set_len(writer.records_end())?;
+            let found = Layout::read(&file).ok().filter(|found| found.has_frames_like(&expected));
+            let Layout { frames, records_start, .. } = found.ok_or_else(other_frames)?;
+            let (path, grid, variables) = (path.to_owned(), grid.clone(), variables.len() as u64);
+            let mut writer = Self { path, file, grid, variables, records_start, frames, frame: None };
+            let stored = writer.file.metadata()?.len().saturating_sub(records_start) / writer.record_bytes();
+            writer.frames = frames.min(stored as usize);
             Ok(writer)
         })
     }
@@ -111,6 +97,23 @@ impl FrameWriter for NetCdfWriter {
             self.frame.take().ok_or_else(no_frame)?.check_complete()?;
             self.file.sync_data()?;
             self.set_count(self.frames + 1)
+        })
+    }
+
+    fn times(&mut self) -> Result<Vec<f64>> {
+        let time = |frame: usize| {
+            let (mut file, mut bytes) = (&self.file, [0; TIME_BYTES as usize]);
+            file.seek(SeekFrom::Start(self.records_start + frame as u64 * self.record_bytes()))?;
+            file.read_exact(&mut bytes)?;
+            Ok(f64::from_be_bytes(bytes))
+        };
+        with_file(&self.path, || (0..self.frames).map(time).collect())
+    }
+
+    fn truncate(&mut self, frames: usize) -> Result<()> {
+        with_file(&self.path.clone(), || {
+            self.set_count(frames.min(self.frames))?;
+            Ok(self.file.set_len(self.records_end())?)
         })
     }
 }
@@ -230,7 +233,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("fields.nc");
         let content = || std::fs::read(&path).unwrap();
-        let resume = |west, frames| NetCdfWriter::resume(&path, &grid(west), fixture::VARIABLES, frames);
+        let open = |west| NetCdfWriter::open(&path, &grid(west), fixture::VARIABLES);
         let mut writer = NetCdfWriter::create(&path, &grid(0.0), fixture::VARIABLES).unwrap();
         write_frame(&mut writer, 0.0);
         write_frame(&mut writer, 100.0);
@@ -241,10 +244,13 @@ mod tests {
 
         abandon_frame(&mut writer);
         assert_eq!(content()[COUNT], [0, 0, 0, 2]);
-        assert!(resume(0.0, 3).is_err(), "too few frames");
-        assert!(resume(1.0, 1).is_err(), "a shifted grid");
+        assert!(open(1.0).is_err(), "a shifted grid");
+        assert!(NetCdfWriter::open(&path, &grid(0.0), &fixture::VARIABLES[..1]).is_err(), "other fields");
+        let mut writer = open(0.0).unwrap();
+        assert_eq!(writer.times().unwrap(), [0.0, 100.0]);
         assert!(content().starts_with(&unbroken));
-        write_frame(&mut resume(0.0, 1).unwrap(), 100.0);
+        writer.truncate(1).unwrap();
+        write_frame(&mut writer, 100.0);
         assert_eq!(content(), unbroken);
     }
 }

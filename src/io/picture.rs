@@ -23,9 +23,9 @@ const INK: Rgb = [30; 3];
 /// The cells that share a pixel. Their greatest depth keeps narrow channels visible.
 #[derive(Clone, Copy, Default)]
 struct Bin {
-    bed_sum: f64,
+    mean_bed: f32,
     cells: u32,
-    depth: f64,
+    depth: f32,
 }
 
 /// Gathers a grid of any size into at most one bin per pixel.
@@ -38,10 +38,23 @@ pub(crate) struct FloodPicture {
 }
 
 impl FloodPicture {
-    pub(crate) fn new(grid: &Georeference) -> Self {
+    /// The most memory that a picture of this grid needs.
+    pub(crate) fn bytes(grid: &Georeference) -> usize {
+        let ([width, height], [columns, rows]) = Self::layout(grid);
+        let canvas = width.max(MIN_WIDTH) * (height + LEGEND_HEIGHT) * size_of::<Rgb>();
+        // The bins are gone before the encoder grows its two copies of the compressed canvas.
+        canvas + (columns * rows * (size_of::<Bin>() + size_of::<Rgb>())).max(3 * canvas)
+    }
+
+    /// The pixels of the map and its bins, along each axis.
+    fn layout(grid: &Georeference) -> ([usize; 2], [usize; 2]) {
         let extent = [grid.nx() as f64 * grid.dx(), grid.ny() as f64 * grid.dy()];
         let pixels = extent.map(|length| (length / extent[0].max(extent[1]) * MAP_SIDE).round().max(1.0) as usize);
-        let shape = [pixels[0].min(grid.nx()), pixels[1].min(grid.ny())];
+        (pixels, [pixels[0].min(grid.nx()), pixels[1].min(grid.ny())])
+    }
+
+    pub(crate) fn new(grid: &Georeference) -> Self {
+        let (pixels, shape) = Self::layout(grid);
         let bins = vec![Bin::default(); shape[0] * shape[1]];
         Self { grid: grid.clone(), cursor: RowCursor::new(grid), pixels, shape, bins }
     }
@@ -54,26 +67,28 @@ impl FloodPicture {
         for (j, (bed, depth)) in self.cursor.advance(bed)?.zip(bed.chunks(nx).zip(depth.chunks(nx))).rev() {
             for i in (0..nx).filter(|&i| bed[i].is_finite()) {
                 let bin = &mut self.bins[j * rows / ny * columns + i * columns / nx];
-                bin.bed_sum += bed[i];
                 bin.cells += 1;
+                bin.mean_bed += (bed[i] as f32 - bin.mean_bed) / bin.cells as f32;
                 if depth[i].is_finite() {
-                    bin.depth = bin.depth.max(depth[i]);
+                    bin.depth = bin.depth.max(depth[i] as f32);
                 }
             }
         }
         Ok(())
     }
 
-    pub(crate) fn write(&self, path: &Path) -> Result<()> {
+    pub(crate) fn write(self, path: &Path) -> Result<()> {
         with_file(path, || {
             self.cursor.check_complete()?;
-            atomic::write(path, &self.draw().encode().map_err(std::io::Error::other)?)
+            let canvas = self.draw();
+            drop(self);
+            atomic::write(path, &canvas.encode().map_err(std::io::Error::other)?)
         })
     }
 
     fn draw(&self) -> Canvas {
         let ([width, height], [columns, rows]) = (self.pixels, self.shape);
-        let full_scale = round_up(self.bins.iter().map(|bin| bin.depth).fold(0.0, f64::max));
+        let full_scale = round_up(self.bins.iter().map(|bin| bin.depth).fold(0.0, f32::max));
         let colours: Vec<Rgb> =
             (0..self.bins.len()).map(|k| self.colour(k % columns, k / columns, full_scale)).collect();
         let mut canvas = Canvas::new(width.max(MIN_WIDTH), height + LEGEND_HEIGHT);
@@ -90,7 +105,7 @@ impl FloodPicture {
 
     fn bed(&self, i: usize, j: usize) -> Option<f64> {
         let bin = (i < self.shape[0] && j < self.shape[1]).then(|| self.bins[j * self.shape[0] + i])?;
-        (bin.cells > 0).then(|| bin.bed_sum / f64::from(bin.cells))
+        (bin.cells > 0).then_some(f64::from(bin.mean_bed))
     }
 
     fn colour(&self, i: usize, j: usize, full_scale: f64) -> Rgb {
@@ -107,7 +122,7 @@ impl FloodPicture {
         let north = slope(self.bed(i, j.wrapping_sub(1)), self.bed(i, j + 1), dy);
         // The normal (−east, −north, 1) against a sun in the north-west, 45° high.
         let light = (0.5 * (east - north) + 0.5f64.sqrt()) / (1.0 + east * east + north * north).sqrt();
-        let fraction = self.bins[j * self.shape[0] + i].depth / full_scale;
+        let fraction = f64::from(self.bins[j * self.shape[0] + i].depth) / full_scale;
         if fraction > VISIBLE_FRACTION {
             water(fraction)
         } else {
@@ -122,9 +137,9 @@ fn water(fraction: f64) -> Rgb {
 }
 
 /// The least of 1, 2 or 5 times a power of ten that reaches `depth`, from a millimetre up.
-fn round_up(depth: f64) -> f64 {
+fn round_up(depth: f32) -> f64 {
     let mut steps = (0..9).flat_map(|power| [1, 2, 5].map(|digit| f64::from(digit * 10i32.pow(power)) / 1000.0));
-    steps.find(|&step| step >= depth).unwrap_or(depth)
+    steps.find(|&step| step as f32 >= depth).unwrap_or(depth.into())
 }
 
 struct Canvas {

@@ -233,6 +233,7 @@ impl RasterWriter {
     pub(crate) fn finish(self) -> Result<()> {
         with_file(&self.path, || {
             self.cursor.check_complete()?;
+            super::sidecars::remove_caches(&self.path)?;
             match self.encoder {
                 Encoder::GeoTiff(writer) => writer.finish(),
                 Encoder::Ascii(writer) => writer.finish(&self.path),

@@ -1,16 +1,24 @@
 //! Time series of cell fields for ParaView: a `.pvd` index, and one `.vti` image per frame.
 
-use std::fs;
-use std::io::{Seek, SeekFrom, Write};
+use std::fs::{self, File};
+use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::atomic::{self, AtomicFile};
-use super::error::{ErrorKind, Result, with_file};
-use super::frames::{Frame, FrameWriter, Variable, array_bytes, check_resumable, no_frame};
+use super::error::{Result, with_file};
+use super::frames::{Frame, FrameWriter, Variable, array_bytes, no_frame, other_frames};
 use super::georeference::Georeference;
 
 /// Each array is preceded by its length.
 const LENGTH_BYTES: u64 = 8;
+pub(super) const INDEX_START: &str = r#"<?xml version="1.0"?>
+<VTKFile type="Collection" version="1.0">
+<Collection>
+"#;
+const INDEX_END: &str = "</Collection>\n</VTKFile>\n";
+pub(super) const FRAME_START: &str = r#"<?xml version="1.0"?>
+<VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
+"#;
 
 /// The frames of `fields.pvd` are `fields/000000.vti` and so on.
 pub(crate) struct VtkWriter {
@@ -23,50 +31,38 @@ pub(crate) struct VtkWriter {
 
 impl VtkWriter {
     pub(crate) fn create(path: &Path, grid: &Georeference, variables: &[Variable]) -> Result<Self> {
-        Self::new(path, grid, variables, Vec::new()).start()
+        let writer = Self::new(path, grid, variables, Vec::new());
+        writer.write_index()?;
+        Ok(writer)
     }
 
-    /// Keeps the first `frames` frames of a series made for the same grid and variables.
-    pub(crate) fn resume(path: &Path, grid: &Georeference, variables: &[Variable], frames: usize) -> Result<Self> {
+    /// Goes on with a series made for the same grid and variables. Opening changes nothing.
+    pub(crate) fn open(path: &Path, grid: &Georeference, variables: &[Variable]) -> Result<Self> {
         with_file(path, || {
-            let index = fs::read_to_string(path)?;
-            let time = |rest: &str| rest.split('"').next()?.parse().ok();
-            let times: Vec<f64> = index.split("timestep=\"").skip(1).map_while(time).take(frames).collect();
-            check_resumable(frames, times.len())?;
-            let writer = Self::new(path, grid, variables, times);
-            if let Some(last) = frames.checked_sub(1) {
-                writer.check_frame(last)?;
+            let index = String::from_utf8_lossy(&fs::read(path)?).into_owned();
+            let mut writer = Self::new(path, grid, variables, Vec::new());
+            let lines = index.strip_prefix(INDEX_START).ok_or_else(other_frames)?.split_inclusive('\n');
+            // A line that a power cut tore has no end.
+            for line in lines.filter(|line| line.ends_with('\n') && !INDEX_END.contains(line)) {
+                let time = line.split('"').nth(1).and_then(|time| time.parse().ok());
+                let time = time.filter(|&time| line == writer.entry(writer.times.len(), time));
+                writer.times.push(time.ok_or_else(other_frames)?);
             }
-            writer.start()
+            // The user may have deleted frames to make room.
+            let stored = (0..writer.times.len()).rev().find_map(|frame| File::open(writer.frame_path(frame)).ok());
+            if let Some(file) = stored {
+                let (expected, mut found) = (writer.frame_header(), Vec::new());
+                file.take(expected.len() as u64).read_to_end(&mut found)?;
+                if found != expected.as_bytes() {
+                    return Err(other_frames().into());
+                }
+            }
+            Ok(writer)
         })
     }
 
     fn new(path: &Path, grid: &Georeference, variables: &[Variable], times: Vec<f64>) -> Self {
         Self { path: path.to_owned(), grid: grid.clone(), variables: variables.to_vec(), times, frame: None }
-    }
-
-    /// Lists the kept frames, and removes an earlier run's later ones.
-    fn start(self) -> Result<Self> {
-        let folder = self.path.with_extension("");
-        with_file(&folder, || Ok(fs::create_dir_all(&folder)?))?;
-        self.write_index()?;
-        for stale in (self.times.len()..).map(|frame| self.frame_path(frame)).take_while(|path| path.exists()) {
-            with_file(&stale, || Ok(fs::remove_file(&stale)?))?;
-        }
-        Ok(self)
-    }
-
-    fn check_frame(&self, frame: usize) -> Result<()> {
-        let (path, expected) = (self.frame_path(frame), self.frame_header());
-        with_file(&path, || {
-            let mut found = vec![0; expected.len()];
-            std::io::Read::read_exact(&mut fs::File::open(&path)?, &mut found)?;
-            if found != expected.as_bytes() {
-                let what = "resuming a series with another grid or other fields";
-                return Err(ErrorKind::unsupported(what, "write to a new folder").into());
-            }
-            Ok(())
-        })
     }
 
     fn frame_path(&self, frame: usize) -> PathBuf {
@@ -86,9 +82,7 @@ impl VtkWriter {
         };
         let arrays: String = self.variables.iter().enumerate().map(array).collect();
         format!(
-            r#"<?xml version="1.0"?>
-<VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
-<ImageData WholeExtent="{extent}" Origin="{x} {y} 0" Spacing="{dx} {dy} 1">
+            r#"{FRAME_START}<ImageData WholeExtent="{extent}" Origin="{x} {y} 0" Spacing="{dx} {dy} 1">
 <Piece Extent="{extent}">
 <CellData>
 {arrays}</CellData>
@@ -99,25 +93,45 @@ _"#
         )
     }
 
-    fn write_index(&self) -> Result<()> {
+    fn entry(&self, frame: usize, time: f64) -> String {
         let folder = self.path.file_stem().unwrap_or_default().to_string_lossy();
         let folder = folder.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
-        let entry = |(frame, time)| format!("<DataSet timestep=\"{time}\" file=\"{folder}/{}\"/>\n", frame_name(frame));
-        let entries: String = self.times.iter().enumerate().map(entry).collect();
-        let index = format!(
-            r#"<?xml version="1.0"?>
-<VTKFile type="Collection" version="1.0">
-<Collection>
-{entries}</Collection>
-</VTKFile>
-"#
-        );
-        atomic::write(&self.path, index.as_bytes())
+        format!("<DataSet timestep=\"{time}\" file=\"{folder}/{}\"/>\n", frame_name(frame))
+    }
+
+    fn write_index(&self) -> Result<()> {
+        let folder = self.path.with_extension("");
+        with_file(&folder, || Ok(fs::create_dir_all(&folder)?))?;
+        let entries: String = self.times.iter().enumerate().map(|(frame, &time)| self.entry(frame, time)).collect();
+        atomic::write(&self.path, [INDEX_START, &entries, INDEX_END].concat().as_bytes())
+    }
+
+    /// Lists the next frame in one write. To write the index anew would cost the square of the frames.
+    fn extend_index(&self, time: f64) -> Result<()> {
+        if !self.path.exists() {
+            self.write_index()?;
+        }
+        let mut file = File::options().write(true).open(&self.path)?;
+        let start = file.seek(SeekFrom::End(-(INDEX_END.len() as i64)))?;
+        let mut end_with = |text: &str| {
+            file.seek(SeekFrom::Start(start))?;
+            file.write_all(text.as_bytes())?;
+            file.set_len(start + text.len() as u64)?;
+            file.sync_data()
+        };
+        let extended = end_with(&(self.entry(self.times.len(), time) + INDEX_END));
+        // A full disk must not leave half a line; the first error is the one to report.
+        Ok(extended.inspect_err(|_| drop(end_with(INDEX_END)))?)
     }
 }
 
 fn frame_name(frame: usize) -> String {
     format!("{frame:06}.vti")
+}
+
+/// The number of the frame that a file of this name holds.
+pub(super) fn frame_number(name: &str) -> Option<usize> {
+    name.strip_suffix(".vti")?.parse().ok().filter(|&frame| frame_name(frame) == name)
 }
 
 impl FrameWriter for VtkWriter {
@@ -148,14 +162,27 @@ impl FrameWriter for VtkWriter {
     }
 
     fn end_frame(&mut self) -> Result<()> {
-        with_file(&self.path, || {
+        with_file(&self.path.clone(), || {
             let (time, file, frame) = self.frame.take().ok_or_else(no_frame)?;
             frame.check_complete()?;
             file.commit()?;
+            self.extend_index(time)?;
             self.times.push(time);
             Ok(())
-        })?;
-        self.write_index()
+        })
+    }
+
+    fn times(&mut self) -> Result<Vec<f64>> {
+        Ok(self.times.clone())
+    }
+
+    fn truncate(&mut self, frames: usize) -> Result<()> {
+        let listed = self.times.len();
+        self.times.truncate(frames);
+        self.write_index()?;
+        // A run that was killed may have stored one frame more than it listed.
+        let mut dropped = (self.times.len()..=listed).rev().map(|frame| self.frame_path(frame));
+        dropped.try_for_each(|path| if path.is_file() { atomic::remove(&path) } else { Ok(()) })
     }
 }
 
@@ -170,7 +197,7 @@ mod tests {
         let path = folder.path().join("fields.pvd");
         let content = || ["fields.pvd", "fields/000001.vti"].map(|name| fs::read(folder.path().join(name)).unwrap());
         let files = || fs::read_dir(folder.path().join("fields")).unwrap().count();
-        let resume = |west, frames| VtkWriter::resume(&path, &grid(west), VARIABLES, frames);
+        let open = |west| VtkWriter::open(&path, &grid(west), VARIABLES);
         let mut writer = VtkWriter::create(&path, &grid(0.0), VARIABLES).unwrap();
         write_frame(&mut writer, 0.0);
         write_frame(&mut writer, 100.0);
@@ -181,10 +208,11 @@ mod tests {
         assert!(unbroken[1].ends_with(&array));
 
         abandon_frame(&mut writer);
-        assert!(resume(0.0, 3).is_err(), "too few frames");
-        assert!(resume(1.0, 1).is_err(), "a shifted grid");
+        assert!(open(1.0).is_err(), "a shifted grid");
+        let mut writer = open(0.0).unwrap();
+        assert_eq!(writer.times().unwrap(), [0.0, 100.0]);
         assert_eq!((content(), files()), (unbroken.clone(), 2));
-        let mut writer = resume(0.0, 1).unwrap();
+        writer.truncate(1).unwrap();
         assert_eq!(files(), 1);
         write_frame(&mut writer, 100.0);
         assert_eq!(content(), unbroken);

@@ -11,6 +11,17 @@ pub(crate) struct Schedule {
 
 /// The share of an interval by which round-off may move one of its multiples.
 const SLACK: f64 = 1e-9;
+/// The same as a share of the time, which is the greater in a long run. It covers a time printed with 15 digits.
+const RELATIVE_SLACK: f64 = 1e-14;
+
+fn slack(intervals: f64) -> f64 {
+    SLACK.max(RELATIVE_SLACK * intervals.abs())
+}
+
+/// The number of the last multiple of `interval` that `time` has reached.
+fn passed(time: f64, interval: f64) -> f64 {
+    (time / interval + slack(time / interval)).floor()
+}
 
 impl Schedule {
     pub(crate) fn every(interval: f64) -> Result<Self> {
@@ -21,8 +32,8 @@ impl Schedule {
     pub(crate) fn is_due(&mut self, time: f64) -> bool {
         let due = match (self.interval, self.last) {
             (None, last) => last != Some(time),
-            (Some(interval), None) => (time / interval - (time / interval).round()).abs() <= SLACK,
-            (Some(interval), Some(last)) => (time / interval + SLACK).floor() > (last / interval + SLACK).floor(),
+            (Some(interval), None) => (time / interval - (time / interval).round()).abs() <= slack(time / interval),
+            (Some(interval), Some(last)) => passed(time, interval) > passed(last, interval),
         };
         if due {
             self.last = Some(time);
@@ -35,6 +46,21 @@ impl Schedule {
     }
 
     pub(crate) fn next_time(&self, now: f64) -> Option<f64> {
-        self.interval.map(|interval| ((now / interval + SLACK).floor() + 1.0) * interval)
+        self.interval.map(|interval| (passed(now, interval) + 1.0) * interval)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_multiple_is_lost_in_a_long_run() {
+        let mut schedule = Schedule::every(0.1).unwrap();
+        for multiple in 45_000_000..45_001_000 {
+            let time = f64::from(multiple) * 0.1;
+            assert!(schedule.is_due(time), "{time}");
+            assert_eq!(schedule.next_time(time), Some(f64::from(multiple + 1) * 0.1));
+        }
     }
 }

@@ -31,39 +31,58 @@ pub struct Envelopes<'a, T: Real = f64> {
 impl<T: Real> Envelopes<'_, T> {
     /// The greatest depth.
     pub fn max_depth(&self) -> Field<T> {
-        self.with_earlier(0, self.peak(0))
+        self.field(Self::max_depth_at)
     }
 
     /// The highest level of the surface; that of the bed where the cell stayed dry.
     pub fn max_level(&self) -> Field<T> {
-        let mut level = self.peak(0);
-        level.update(|cell, depth| depth + self.stepper.state.bed.at(cell));
-        self.with_earlier(1, level)
+        self.field(Self::max_level_at)
     }
 
     /// The greatest speed at the cell's centre, while it was deep enough to count.
     pub fn max_speed(&self) -> Field<T> {
-        let mut speed = self.peak(1);
-        speed.update(|_, squared| if squared > T::zero() { squared.sqrt() } else { squared });
-        speed
+        self.field(Self::max_speed_at)
     }
 
     /// The time of the first state in which the cell was deeper than the arrival depth; NaN if none was.
     pub fn arrival_time(&self) -> Field<T> {
-        let mut arrival = self.peak(2);
-        arrival.update(|_, time| if time.is_finite() { time } else { T::nan() });
-        arrival
+        self.field(Self::arrival_time_at)
+    }
+
+    pub(crate) fn max_depth_at(&self, cell: [usize; 2]) -> T {
+        self.with_earlier(0, cell, self.peaks_at(cell)[0])
+    }
+
+    pub(crate) fn max_level_at(&self, cell: [usize; 2]) -> T {
+        self.with_earlier(1, cell, self.peaks_at(cell)[0] + self.stepper.state.bed.at(cell))
+    }
+
+    pub(crate) fn max_speed_at(&self, cell: [usize; 2]) -> T {
+        let squared = self.peaks_at(cell)[1];
+        if squared > T::zero() { squared.sqrt() } else { squared }
+    }
+
+    pub(crate) fn arrival_time_at(&self, cell: [usize; 2]) -> T {
+        let time = self.peaks_at(cell)[2];
+        if time.is_finite() { time } else { T::nan() }
+    }
+
+    fn field(&self, value: fn(&Self, [usize; 2]) -> T) -> Field<T> {
+        let mut field = self.tracker.peaks.0[0].clone();
+        field.update(|cell, _| value(self, cell));
+        field
+    }
+
+    fn peaks_at(&self, cell: [usize; 2]) -> [T; 3] {
+        self.tracker.peaks.at(cell, &self.stepper.state.water, self.stepper.thresholds())
     }
 
     fn peak(&self, which: usize) -> Field<T> {
         self.tracker.peaks.including(which, &self.stepper.state.water, self.stepper.thresholds())
     }
 
-    fn with_earlier(&self, which: usize, mut field: Field<T>) -> Field<T> {
-        if let Some(earlier) = &self.tracker.earlier {
-            field.update(|cell, value| max(value, earlier[which].at(cell)));
-        }
-        field
+    fn with_earlier(&self, which: usize, cell: [usize; 2], value: T) -> T {
+        self.tracker.earlier.as_ref().map_or(value, |earlier| max(value, earlier[which].at(cell)))
     }
 }
 

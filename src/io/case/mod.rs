@@ -2,14 +2,21 @@
 
 mod document;
 mod doubts;
+mod folder;
 mod forcing;
 mod inputs;
+mod limits;
+mod lock;
+mod logs;
 mod model;
 mod output;
 mod parts;
+mod provenance;
 mod recorder;
 mod results;
 mod run;
+mod signals;
+mod timetable;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

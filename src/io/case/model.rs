@@ -27,7 +27,8 @@ pub(super) struct Model {
     water: Option<Water>,
     velocity: Option<[f64; 2]>,
     pub(super) numerics: Numerics,
-    time_step: TimeStep,
+    pub(super) time_step: TimeStep,
+    pub(super) time_step_origin: Option<Origin>,
     pub(super) end: f64,
 }
 
@@ -59,6 +60,7 @@ impl Model {
             Some((0, step)) => TimeStep::Fixed(step.positive()?),
             Some((_, step)) => TimeStep::AtMost(step.positive()?),
         };
+        let time_step_origin = time.get("step").or(time.get("max_step")).map(|step| step.origin);
         let periodic = ground.optional("periodic", |value| value.choices(&[("x", Axis::X), ("y", Axis::Y)]))?;
         let walls = root.each("wall", |_, value| {
             Ok((value.origin.clone(), value.table(&["points"])?.require("points")?.pairs()?))
@@ -78,7 +80,7 @@ impl Model {
             velocity = initial.optional("velocity", Value::pair)?;
         }
         let (origin, periodic) = (value.origin, periodic.unwrap_or_default());
-        Ok(Self { origin, bed, terrain, periodic, walls, water, velocity, numerics, time_step, end })
+        Ok(Self { origin, bed, terrain, periodic, walls, water, velocity, numerics, time_step, time_step_origin, end })
     }
 
     /// A stepper for this part's rows, without forcing.

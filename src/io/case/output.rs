@@ -19,6 +19,12 @@ pub(super) const GAUGES: &str = "gauges.csv";
 pub(super) const SECTIONS: &str = "sections.csv";
 pub(super) const PICTURE: &str = "flood.png";
 pub(super) const CHECKPOINT: &str = "checkpoint.bin";
+const NETCDF: &str = "fields.nc";
+const VTK_INDEX: &str = "fields.pvd";
+/// The folder of the files that the index lists.
+pub(super) const FRAMES: &str = "fields";
+/// The files that a run adds to as it goes.
+pub(super) const GROWING_FILES: [&str; 4] = [GAUGES, SECTIONS, NETCDF, VTK_INDEX];
 pub(super) const MAPS: [&str; 5] = ["depth", "max_depth", "max_level", "max_speed", "arrival_time"];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -32,6 +38,12 @@ impl MapFormat {
     pub(super) fn file(self, map: &str) -> String {
         format!("{map}.{}", if self == Self::GeoTiff { "tif" } else { "asc" })
     }
+
+    /// The files of all the maps, with those of their coordinate systems.
+    fn files(self) -> impl Iterator<Item = String> {
+        let system = move |map| (self == Self::Ascii).then(|| format!("{map}.prj"));
+        MAPS.into_iter().flat_map(move |map| [self.file(map)].into_iter().chain(system(map)))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,7 +54,7 @@ pub(super) enum FieldFormat {
 
 impl FieldFormat {
     pub(super) fn file(self) -> &'static str {
-        if self == Self::NetCdf { "fields.nc" } else { "fields.pvd" }
+        if self == Self::NetCdf { NETCDF } else { VTK_INDEX }
     }
 }
 
@@ -52,8 +64,10 @@ pub(super) struct Output {
     pub(super) gauges: Option<(Origin, PathBuf, Vec<GaugeSite>)>,
     pub(super) sections: Vec<Named<Vec<[f64; 2]>>>,
     pub(super) gauge_interval: f64,
+    pub(super) gauge_interval_origin: Option<Origin>,
     pub(super) fields: Vec<FieldFormat>,
     pub(super) field_interval: f64,
+    pub(super) field_interval_origin: Option<Origin>,
     pub(super) arrival_depth: f64,
     pub(super) picture: bool,
     pub(super) checkpoint_interval: Option<f64>,
@@ -71,8 +85,10 @@ impl Output {
                 names.give(value, &table, format!("section {}", index + 1), table.require("points")?.pairs()?)
             })?,
             gauge_interval: share(GAUGE_INTERVALS),
+            gauge_interval_origin: None,
             fields: Vec::new(),
             field_interval: share(FIELD_INTERVALS),
+            field_interval_origin: None,
             arrival_depth: WET_DEPTH,
             picture: true,
             checkpoint_interval: root
@@ -93,11 +109,15 @@ impl Output {
                     let sites = value.origin.check(read_gauges(&path))?;
                     self.gauges = Some((value.origin, path, sites));
                 }
-                "gauge_interval" => self.gauge_interval = value.positive()?,
+                "gauge_interval" => {
+                    (self.gauge_interval, self.gauge_interval_origin) = (value.positive()?, Some(value.origin))
+                }
                 "fields" => {
                     self.fields = value.choices(&[("netcdf", FieldFormat::NetCdf), ("vtk", FieldFormat::Vtk)])?
                 }
-                "field_interval" => self.field_interval = value.positive()?,
+                "field_interval" => {
+                    (self.field_interval, self.field_interval_origin) = (value.positive()?, Some(value.origin))
+                }
                 "arrival_depth" => self.arrival_depth = value.number(Expect::NonNegative)?,
                 _ => self.picture = value.boolean()?,
             }
@@ -108,10 +128,20 @@ impl Output {
         Ok(())
     }
 
+    pub(super) fn has_readings(&self) -> bool {
+        self.gauges.is_some() || !self.sections.is_empty()
+    }
+
+    /// The files that any case may write when its run ends, the summary first.
+    pub(super) fn all_final_files() -> Vec<String> {
+        let maps = [MapFormat::GeoTiff, MapFormat::Ascii].into_iter().flat_map(MapFormat::files);
+        [SUMMARY, PICTURE].map(str::to_owned).into_iter().chain(maps).collect()
+    }
+
     /// The files that are written when the run ends.
     pub(super) fn final_files(&self) -> Vec<String> {
         let others = [SUMMARY].into_iter().chain(self.picture.then_some(PICTURE));
-        others.map(str::to_owned).chain(MAPS.map(|map| self.format.file(map))).collect()
+        others.map(str::to_owned).chain(self.format.files()).collect()
     }
 
     /// Every file that the run writes.

@@ -6,12 +6,14 @@ use serde_json::json;
 
 use super::Case;
 use super::output::{MAPS, MapFormat, PICTURE, SUMMARY};
-use super::parts::{OnFirst, on_first};
-use crate::io::error::{ErrorKind, Result};
+use super::parts::{OnFirst, agreed, on_first};
+use super::provenance::{CHECKSUMS, checksum};
+use crate::io::error::{ErrorKind, Result, with_file};
 use crate::io::picture::FloodPicture;
 use crate::io::raster::RasterWriter;
 use crate::io::{Warning, atomic};
-use crate::{Account, Budget, Field, Real, Stepper};
+use crate::link::Link;
+use crate::{Account, Budget, Real, Stepper};
 
 /// The figures of a run, as in its `summary.json`.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,6 +21,8 @@ use crate::{Account, Budget, Field, Real, Stepper};
 pub struct Summary {
     /// Whether the run reached the case's end time.
     pub finished: bool,
+    /// The number of the [signal](super::Run::stop_on_signals) that stopped the run, if one did.
+    pub signal: Option<u8>,
     /// The cells that are not solid.
     pub cells: u64,
     /// The steps taken since time zero.
@@ -40,7 +44,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    fn to_json(&self) -> String {
+    fn to_json(&self, checksums: serde_json::Value) -> String {
         let account = |Account { name, inflow, outflow, shortfall, .. }: &Account| json!({ "name": name, "volume_in": inflow, "volume_out": outflow, "shortfall": shortfall });
         let object = json!({
             "finished": self.finished,
@@ -57,81 +61,110 @@ impl Summary {
             "max_depth": self.max_depth,
             "max_speed": self.max_speed,
             "warnings": self.warnings.iter().map(Warning::to_string).collect::<Vec<_>>(),
+            CHECKSUMS: checksums,
         });
         format!("{object:#}\n")
     }
 }
 
-/// Whether `folder` holds the summary of a run that reached its end.
-pub(super) fn is_finished(folder: &Path) -> bool {
-    let summary = std::fs::read(folder.join(SUMMARY)).unwrap_or_default();
-    serde_json::from_slice::<serde_json::Value>(&summary).is_ok_and(|summary| summary["finished"] == true)
+/// How the run went.
+pub(super) struct Ending {
+    pub(super) finished: bool,
+    pub(super) signal: Option<u8>,
+    pub(super) solver_seconds: f64,
+    pub(super) warnings: Vec<Warning>,
+}
+
+/// A value for each cell, computed as it is written, so that no map is ever held whole.
+type Quantity<'a, T> = &'a dyn Fn([usize; 2]) -> T;
+
+/// Address space for writing the results. It is held while the run steps, and so is sure to be there
+/// at the end; it is never touched, and so takes no physical memory.
+pub(super) struct Reserve(#[expect(dead_code, reason = "it is only held")] Vec<u8>);
+
+impl Reserve {
+    /// For the blocks of rows on their way, their encoders, and the sweep's scratch space.
+    const BYTES: usize = 8 << 20;
+    /// A block holds at least one row, of four quantities, in a vector that doubles.
+    const BYTES_PER_COLUMN: usize = 64;
+
+    pub(super) fn new(case: &Case, link: &dyn Link) -> Result<Self> {
+        let grid = case.georeference();
+        let blocks = Self::BYTES + Self::BYTES_PER_COLUMN * grid.nx();
+        let picture = if case.output.picture && link.part() == 0 { FloodPicture::bytes(grid) } else { 0 };
+        let reserve = |bytes: usize| {
+            let mut space = Vec::new();
+            space.try_reserve_exact(bytes).map(|()| std::hint::black_box(space))
+        };
+        // Frames and checkpoints need their blocks during the run, so as much again must be free.
+        let reserved = reserve(blocks + picture).and_then(|held| reserve(blocks).map(|_| Self(held)));
+        let too_large = |_| {
+            let (nx, ny, needed) = (grid.nx(), grid.ny(), (2 * blocks + picture).div_ceil(1 << 20));
+            let what = format!("a grid of {nx} × {ny} cells, with {needed} MiB more for writing its results,");
+            ErrorKind::TooLarge { what, limit: "the free memory".into() }.into()
+        };
+        agreed(link, reserved.map_err(too_large))
+    }
 }
 
 /// Writes the summary last, so that it vouches for the rest.
-pub(super) fn write<T: Real>(
-    case: &Case,
-    stepper: &Stepper<T>,
-    folder: &Path,
-    finished: bool,
-    solver_seconds: f64,
-    warnings: Vec<Warning>,
-) -> Result<Summary> {
-    let (link, depth) = (&*stepper.link, stepper.state().depth());
+pub(super) fn write<T: Real>(case: &Case, stepper: &Stepper<T>, folder: &Path, ending: Ending) -> Result<Summary> {
+    let (link, state, wet) = (&*stepper.link, stepper.state(), T::of(case.output.arrival_depth));
     let envelopes = stepper.envelopes().ok_or_else(|| ErrorKind::missing("envelopes"))?;
-    let greatest = |field: &Field<T>, sign: f64| {
-        link.max(field.iter().map(|(_, value)| sign * value.as_f64()).fold(f64::NEG_INFINITY, f64::max))
-    };
-    let map = |name, field: &Field<T>| write_map(case, stepper, &folder.join(case.output.format.file(name)), field);
-    let [depth_name, max_depth_name, max_level_name, max_speed_name, arrival_name] = MAPS;
+    let depth = |cell| state.depth().at(cell);
+    let max_depth = |cell| envelopes.max_depth_at(cell);
+    let max_level = |cell| if max_depth(cell) > wet { envelopes.max_level_at(cell) } else { T::nan() };
+    let max_speed = |cell| envelopes.max_speed_at(cell);
+    let arrival_time = |cell| envelopes.arrival_time_at(cell);
+    let maps: [Quantity<'_, T>; MAPS.len()] = [&depth, &max_depth, &max_level, &max_speed, &arrival_time];
+    for (name, quantity) in MAPS.into_iter().zip(maps) {
+        write_map(case, stepper, &folder.join(case.output.format.file(name)), quantity)?;
+    }
+    if case.output.picture {
+        let mut picture = OnFirst::new(link, || Ok(FloodPicture::new(case.georeference())))?;
+        let bed = |cell| state.bed().at(cell);
+        picture.stream(stepper, [&bed, &max_depth], |picture, [bed, depth]| picture.add_rows(bed, depth))?;
+        picture.finish(link, |picture| picture.write(&folder.join(PICTURE)))?;
+    }
 
-    // Each envelope is a copy of the grid's size, so it is dropped before the next is made.
-    let max_depth = {
-        let max_depth = envelopes.max_depth();
-        map(depth_name, depth)?;
-        map(max_depth_name, &max_depth)?;
-        if case.output.picture {
-            let mut picture = OnFirst::new(link, || Ok(FloodPicture::new(case.georeference())))?;
-            let (bed, depth) = (|cell| stepper.state().bed().at(cell), |cell| max_depth.at(cell));
-            picture.stream(stepper, [&bed, &depth], |picture, [bed, depth]| picture.add_rows(bed, depth))?;
-            picture.finish(link, |picture| picture.write(&folder.join(PICTURE)))?;
-        }
-        let (mut level, wet) = (envelopes.max_level(), T::of(case.output.arrival_depth));
-        level.update(|cell, level| if max_depth.at(cell) > wet { level } else { T::nan() });
-        map(max_level_name, &level)?;
-        greatest(&max_depth, 1.0)
+    let greatest = |quantity: Quantity<'_, T>| {
+        link.max(stepper.grid().fluid_cells().map(|cell| quantity(cell).as_f64()).fold(f64::NEG_INFINITY, f64::max))
     };
-    let max_speed = {
-        let max_speed = envelopes.max_speed();
-        map(max_speed_name, &max_speed)?;
-        greatest(&max_speed, 1.0)
-    };
-    map(arrival_name, &envelopes.arrival_time())?;
-
     let mut cells = vec![0.0; link.parts()];
     cells[link.part()] = stepper.grid().fluid_cells().count() as f64;
     link.sum(&mut cells);
     let summary = Summary {
-        finished,
+        finished: ending.finished,
+        signal: ending.signal,
         cells: cells.iter().sum::<f64>() as u64,
         steps: stepper.steps(),
         time: stepper.time(),
-        solver_seconds: link.max(solver_seconds),
+        solver_seconds: link.max(ending.solver_seconds),
         budget: stepper.budget(),
-        min_depth: 0.0 - greatest(depth, -1.0),
-        max_depth,
-        max_speed,
-        warnings,
+        min_depth: 0.0 - greatest(&|cell| -depth(cell)),
+        max_depth: greatest(&max_depth),
+        max_speed: greatest(&max_speed),
+        warnings: ending.warnings,
     };
-    on_first(link, || atomic::write(&folder.join(SUMMARY), summary.to_json().as_bytes()))?;
+    on_first(link, || atomic::write(&folder.join(SUMMARY), summary.to_json(checksums(case, folder)?).as_bytes()))?;
     Ok(summary)
 }
 
-fn write_map<T: Real>(case: &Case, stepper: &Stepper<T>, path: &Path, field: &Field<T>) -> Result<()> {
+/// By these a later run tells the files that it may remove.
+fn checksums(case: &Case, folder: &Path) -> Result<serde_json::Value> {
+    let written = case.output.final_files().into_iter().filter(|name| folder.join(name).exists());
+    let entry = |name: String| {
+        let path = folder.join(&name);
+        with_file(&path, || Ok((name, checksum(&path)?)))
+    };
+    written.map(entry).collect()
+}
+
+fn write_map<T: Real>(case: &Case, stepper: &Stepper<T>, path: &Path, quantity: Quantity<'_, T>) -> Result<()> {
     let mut writer = OnFirst::new(&*stepper.link, || match case.output.format {
         MapFormat::GeoTiff => RasterWriter::geotiff(path, case.georeference()),
         MapFormat::Ascii => RasterWriter::ascii(path, case.georeference(), RasterWriter::USUAL_NODATA),
     })?;
-    writer.stream(stepper, [&|cell| field.at(cell)], |writer, [block]| writer.write_rows(block))?;
+    writer.stream(stepper, [quantity], |writer, [block]| writer.write_rows(block))?;
     writer.finish(&*stepper.link, RasterWriter::finish)
 }
