@@ -7,6 +7,7 @@ mod geotiff;
 mod measured_floods;
 mod never_panics;
 mod public_rasters;
+mod released_cases;
 mod results;
 mod tables;
 mod warnings;

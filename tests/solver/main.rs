@@ -10,5 +10,6 @@ mod determinism;
 mod forcing;
 mod oracle;
 mod paper;
+mod released_checkpoints;
 mod robustness;
 mod rust_hosts;
