@@ -1,6 +1,8 @@
 #!/usr/bin/env bash
-# Builds the C library, and runs the C, Fortran and Python hosts against the Rust one.
+# Builds the C library, and runs the C, Fortran and Python hosts against the Rust one: today's,
+# and those of release 0.1.0 with its headers.
 set -euo pipefail
+. .ci/release.sh
 
 root=$PWD
 hosts=$root/examples/hosts
@@ -10,7 +12,9 @@ trap 'rm -rf "$scratch"' EXIT
 
 # The dev profile is optimised, and has its dependencies built already.
 cargo rustc --lib --features capi --crate-type cdylib,staticlib
-cargo build --example host --example storage --example calibrate
+cargo build --lib --example host --example storage --example calibrate
+release=$scratch/release
+unpack_release "$release" include examples/hosts
 cd "$scratch"
 
 "$libraries/examples/host" >rust.txt
@@ -50,7 +54,25 @@ same_as_rust ./fortran
 } >both.c
 cc -fsyntax-only both.c
 
-export SHALLOW_WATER_LIBRARY=$libraries/libshallow_water.so PYTHONPATH=$hosts PYTHONDONTWRITEBYTECODE=1
+export SHALLOW_WATER_LIBRARY=$libraries/libshallow_water.so PYTHONDONTWRITEBYTECODE=1
+
+# The release's hosts must get the bits of the release's Rust host on today's crate, whatever today's
+# hosts have become.
+(
+    cd "$release"
+    rustc --edition 2024 examples/hosts/host.rs --extern shallow_water="$libraries/libshallow_water.rlib" \
+        -L dependency="$libraries/deps" -o released_rust
+    ./released_rust >rust.txt
+    cc -std=c99 -ffp-contract=off -Iinclude examples/hosts/host.c "${shared[@]}" -lm -o released_c
+    gfortran -std=f2008 -ffp-contract=off include/shallow_water.f90 examples/hosts/host.f90 "${shared[@]}" \
+        -o released_fortran
+    same_as_rust ./released_c
+    same_as_rust ./released_fortran
+    same_as_rust python3 "$release/examples/hosts/host.py"
+)
+python3 "$root/.ci/checks/released_header.py" {"$release","$root"}/include/shallow_water.h
+
+export PYTHONPATH=$hosts
 same_as_rust python3 "$hosts/host.py"
 mkdir stage
 cp "$hosts"/{case.toml,bed.asc,inflow.csv} stage
