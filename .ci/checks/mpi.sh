@@ -10,8 +10,8 @@ fi
 mpirun="mpirun --host localhost --oversubscribe --bind-to none --timeout 600"
 
 for ranks in 1 2 3 4; do
-    cargo test --features io,mpi --test mpi --config "target.'cfg(all())'.runner = '$mpirun -n $ranks'"
+    cargo test --all-features --test mpi --config "target.'cfg(all())'.runner = '$mpirun -n $ranks'"
 done
-cargo build --features io,mpi --example flood
+cargo build --all-features --example flood
 # shellcheck disable=SC2086 # The launcher is several words.
 python .ci/checks/flood_same_bytes.py "${CARGO_TARGET_DIR:-target}/debug/examples/flood" $mpirun

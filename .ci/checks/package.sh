@@ -13,9 +13,9 @@ cd "$scratch"
 cargo new --quiet --vcs none user
 cd user
 awk '/^```rust/ && !done {inside = 1; next} inside && /^```/ {inside = 0; done = 1} inside' "$root/README.md" >src/main.rs
-for source in "--path $(echo "$scratch"/shallow-water-*)" "--git file://$root"; do
-    # shellcheck disable=SC2086
-    cargo add --quiet shallow-water $source
-    cargo run --quiet --release
-    cargo remove --quiet shallow-water
-done
+cargo add --quiet shallow-water --path "$scratch"/shallow-water-*
+cargo run --quiet --release
+cargo remove --quiet shallow-water
+# The same code, so it need not be optimised again.
+cargo add --quiet shallow-water --git "file://$root"
+cargo run --quiet
