@@ -4,6 +4,8 @@ The case is a lake at rest under rain, so every expected value follows from the 
 """
 # mypy: disable-error-code="import-untyped,import-not-found,no-untyped-call"
 
+import json
+import resource
 import subprocess
 import sys
 import tempfile
@@ -55,6 +57,8 @@ def check_maps(folder: Path, ending: str) -> None:
 
 
 def check_netcdf(path: Path) -> None:
+    checker = ["compliance-checker", "--test", "cf:1.8", "--criteria", "strict"]
+    subprocess.run([*checker, path], check=True)
     with xarray.open_dataset(path) as fields:
         assert fields.depth.dims == ("time", "y", "x")
         assert_array_equal(
@@ -100,6 +104,25 @@ def check_stream(flood: str, folder: Path) -> None:
         assert_allclose(fields.v, np.full((11, 2, 3), -0.25))
 
 
+def check_long_series(flood: str, folder: Path) -> None:
+    """The manual's limit: a series of 50 MB is read within 500 MB of memory."""
+    rows = "".join(f"{time},2.5\r\n" for time in range(4_000_000))
+    assert len(rows) > 50e6
+    (folder / "long.csv").write_text(rows)
+    (folder / "long.toml").write_text(
+        'terrain.bed = "flat.asc"\ntime.end = 2\n'
+        'source = [{ x = 1, y = 1, discharge = "long.csv" }]'
+    )
+    limit = (500_000_000, 500_000_000)
+    subprocess.run(
+        [flood, folder / "long.toml", "--output", folder / "long", "--threads", "1"],
+        check=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, limit),
+    )
+    summary = json.loads((folder / "long/summary.json").read_text())
+    assert_allclose(summary["volume_in"], 5)
+
+
 def main(flood: str, folder: Path) -> None:
     profile = {
         "driver": "GTiff",
@@ -122,6 +145,7 @@ def main(flood: str, folder: Path) -> None:
     check_netcdf(folder / "tif/fields.nc")
     check_vtk(folder / "tif/fields.pvd")
     check_stream(flood, folder)
+    check_long_series(flood, folder)
     subprocess.run([flood, "--output", folder / "valley"], check=True)
     with rasterio.open(folder / "valley/max_depth.tif") as valley:
         depth = valley.read(1)

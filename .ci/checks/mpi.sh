@@ -15,3 +15,5 @@ done
 cargo build --all-features --example flood
 # shellcheck disable=SC2086 # The launcher is several words.
 python .ci/checks/flood_same_bytes.py "${CARGO_TARGET_DIR:-target}/debug/examples/flood" $mpirun
+# shellcheck disable=SC2086
+python .ci/checks/flood_warnings.py "${CARGO_TARGET_DIR:-target}/debug/examples/flood" $mpirun

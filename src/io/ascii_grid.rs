@@ -9,7 +9,7 @@ use std::path::Path;
 use super::atomic::{self, AtomicFile};
 use super::error::{ErrorKind, Result};
 use super::georeference::Georeference;
-use super::raster::is_nodata;
+use super::metadata::{Meaning, is_nodata};
 use super::{number, rows, text};
 
 /// Room for the largest float printed in full.
@@ -153,18 +153,20 @@ pub(super) struct Reader {
     nx: usize,
     ny: usize,
     nodata: f64,
+    /// What an `.aux.xml` file adds to the header.
+    meaning: Meaning,
     values_passed: usize,
 }
 
 impl Reader {
     const VALUES: &str = "values (ncols × nrows)";
 
-    pub(super) fn open(path: &Path) -> Result<(Self, Georeference)> {
+    pub(super) fn open(path: &Path, meaning: Meaning) -> Result<(Self, Georeference)> {
         let mut words = Words::open(path)?;
         let header = Header::read(&mut words)?;
         let grid = header.georeference()?;
         let nodata = header.0.get("nodata_value").map_or(f64::NAN, |&(value, _)| value);
-        let mut reader = Self { words, nx: grid.nx(), ny: grid.ny(), nodata, values_passed: 0 };
+        let mut reader = Self { words, nx: grid.nx(), ny: grid.ny(), nodata, meaning, values_passed: 0 };
         // A file with fewer bytes than cells is cut short: say so before allocating for them.
         if fs::metadata(path)?.len() < (grid.nx() * grid.ny()) as u64 {
             reader.check_total()?;
@@ -176,7 +178,7 @@ impl Reader {
     pub(super) fn read_rows(&mut self, path: &Path, rows: Range<usize>, values: &mut Vec<f64>) -> Result<()> {
         let wanted = (self.ny - rows.end) * self.nx..(self.ny - rows.start) * self.nx;
         if self.values_passed > wanted.start {
-            let (reopened, _) = Self::open(path)?;
+            let (reopened, _) = Self::open(path, self.meaning)?;
             (self.words, self.values_passed) = (reopened.words, 0);
         }
         while self.values_passed < wanted.end && !self.words.word.is_empty() {
@@ -193,8 +195,9 @@ impl Reader {
     }
 
     fn value(&self) -> Result<f64> {
-        match self.words.number("a cell")? {
-            value if is_nodata(value, self.nodata) => Ok(f64::NAN),
+        let sample = self.words.number("a cell")?;
+        match self.meaning.value(sample) {
+            _ if is_nodata(sample, self.nodata) => Ok(f64::NAN),
             value if value.is_infinite() => {
                 Err(ErrorKind::value("a cell", self.words.text(), "finite").on_line(self.words.line))
             }
@@ -220,6 +223,7 @@ pub(super) struct Writer {
     file: AtomicFile,
     nodata: f64,
     prj: Option<String>,
+    labels: Option<String>,
 }
 
 impl Writer {
@@ -233,8 +237,8 @@ impl Writer {
             writeln!(file, "dx {}\ndy {}", grid.dx(), grid.dy())?;
         }
         writeln!(file, "NODATA_value {nodata}")?;
-        let prj = grid.crs.as_ref().and_then(|crs| crs.prj()).map(str::to_owned);
-        Ok(Self { file, nodata, prj })
+        let prj = grid.crs.as_ref().and_then(|crs| crs.prj());
+        Ok(Self { file, nodata, prj, labels: grid.labels.to_sidecar() })
     }
 
     pub(super) fn write_row(&mut self, row: &[f64]) -> Result<()> {
@@ -259,6 +263,11 @@ impl Writer {
             // The old grid's coordinate system must not pass for the new one's.
             None if replaces_a_grid && sidecar.exists() => fs::remove_file(sidecar)?,
             None => {}
+        }
+        if let Some(labels) = self.labels {
+            let mut sidecar = path.to_owned();
+            sidecar.as_mut_os_string().push(".aux.xml");
+            atomic::write(&sidecar, labels.as_bytes())?;
         }
         Ok(self.file.commit()?)
     }

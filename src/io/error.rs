@@ -3,7 +3,13 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use crate::error::Place;
+
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The end of every `gdalwarp` command that is advised. Without these options it fills the corners
+/// with zeros, rounds what it interpolates, and adds the geoid to heights.
+pub(super) const WARP_OPTIONS: &str = "-ot Float32 -dstnodata -9999 -novshift in.tif out.tif";
 
 /// A failure to read, use or write a file: which file, which line and why. `Debug` shows the message too.
 pub struct Error {
@@ -83,27 +89,24 @@ pub enum ErrorKind {
         advice: &'static str,
     },
     /// A raster's cells are not aligned with the axes and measured in metres.
-    #[error(
-        "the raster {reason}; reproject it to a north-up system in metres, such as the local \
-         UTM zone: gdalwarp -t_srs EPSG:<code> -r bilinear in.tif out.tif \
-         (heights must be in metres too)"
-    )]
+    #[error("the raster {reason}; {advice}")]
     #[non_exhaustive]
     NotMetric {
         /// What the raster is instead.
         reason: String,
+        /// How to make it usable.
+        advice: String,
     },
     /// A raster's cells do not coincide with those of another.
-    #[error(
-        "not on the grid of {other}: {difference}; resample it onto that grid, \
-         for example with gdalwarp -t_srs, -te and -ts"
-    )]
+    #[error("not on the grid of {other}: {difference}; {advice}")]
     #[non_exhaustive]
     OtherGrid {
         /// The raster compared with.
         other: String,
         /// How the two differ.
         difference: String,
+        /// How to bring it onto that grid.
+        advice: String,
     },
     /// A case file is not valid TOML.
     #[error("not valid TOML: {detail}")]
@@ -113,13 +116,15 @@ pub enum ErrorKind {
         detail: String,
     },
     /// A case file has a key that means nothing in its place.
-    #[error("unknown key `{key}`; the nearest known one is `{nearest}`")]
+    #[error("unknown key `{key}`; {hint}")]
     #[non_exhaustive]
     UnknownKey {
         /// The key as written, after the name of its table.
         key: String,
         /// The known key that is most like it.
         nearest: String,
+        /// That key if it is alike, or else all that are known.
+        hint: String,
     },
     /// A setting contradicts another, or the files that are there.
     #[error("{reason}")]
@@ -163,10 +168,34 @@ impl Error {
         crate::Error::External(Box::new(self))
     }
 
+    /// Changes the point that the solver has named, if any.
+    pub(crate) fn with_point(mut self, change: &dyn Fn(f64) -> f64) -> Self {
+        *self.kind = match *self.kind {
+            ErrorKind::Setting { key, cause } => ErrorKind::Setting { key, cause: cause.with_point(change) },
+            ErrorKind::Solver(mut error) => {
+                if let Some(Place::Point { x, y }) = place_of(&mut error) {
+                    (*x, *y) = (change(*x), change(*y));
+                }
+                ErrorKind::Solver(error)
+            }
+            other => other,
+        };
+        self
+    }
+
     /// Names the file, unless a more exact one (a sidecar, say) is named already.
     pub(crate) fn in_file(mut self, path: &Path) -> Self {
         self.path.get_or_insert_with(|| path.to_owned());
         self
+    }
+}
+
+fn place_of(error: &mut crate::Error) -> Option<&mut Place> {
+    use crate::Error::{Named, Outside, Overlap, Solid};
+    match error {
+        Outside { place } | Solid { place } | Overlap { place, .. } => Some(place),
+        Named { cause, .. } => place_of(cause),
+        _ => None,
     }
 }
 
@@ -189,6 +218,10 @@ impl ErrorKind {
 
     pub(crate) fn unsupported(what: impl Into<String>, advice: &'static str) -> Self {
         Self::Unsupported { what: what.into(), advice }
+    }
+
+    pub(crate) fn beyond_memory(what: String) -> Self {
+        Self::TooLarge { what, limit: "the free memory".into() }
     }
 
     pub(crate) fn conflict(reason: impl Into<String>) -> Self {

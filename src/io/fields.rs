@@ -26,36 +26,41 @@ impl Raster {
     /// # Errors
     /// As [`Georeference::check_metric`], or if the grid does not fit in memory.
     pub fn to_grid(&self) -> Result<MacGrid, Error> {
+        self.georeference().check_metric()?;
         grid_of(self.georeference(), 0..self.georeference().ny(), self.values())
     }
 
     /// The values as a field on `grid`.
     ///
     /// # Errors
-    /// If the cells are not those of `grid`, or a fluid cell has no data.
+    /// If the cells are not those of `grid`, a fluid cell has no data, or the raster says that its
+    /// values are heights in another unit than the metre.
     pub fn to_field<T: Real>(&self, grid: &MacGrid) -> Result<Field<T>, Error> {
         check_cells(self.georeference(), grid)?;
+        self.georeference().check_heights_are_metres()?;
         let (nx, rows) = (grid.shape()[0], grid.local_rows());
         let field = field_of(grid, &self.values()[rows.start * nx..rows.end * nx])?;
-        check_has_data(&field).map_err(|kind| self.georeference().error(kind))?;
+        check_has_data(&field, self.georeference()).map_err(|kind| self.georeference().error(kind))?;
         Ok(field)
     }
 
-    /// A field as a raster, with no data in its solid cells.
+    /// A field as a raster, with no data in its solid cells. It keeps no vertical datum, by which GDAL
+    /// would lift a depth.
     ///
     /// # Errors
     /// If the field's cells are not those of `georeference`, or its grid is split over processes.
     pub fn from_field<T: Real>(georeference: Georeference, field: &Field<T>) -> Result<Self, Error> {
         let grid = field.grid();
         check_cells(&georeference, grid)?;
-        Self::new(georeference, cells(grid, grid.local_rows(), |cell| field.at(cell)).collect())
+        Self::new(georeference.for_values(None), cells(grid, grid.local_rows(), |cell| field.at(cell)).collect())
     }
 }
 
-/// The grid that holds some rows of a terrain, whose `bed` covers those rows alone.
+/// The grid, in metres, that holds some rows of a terrain, whose `bed` covers those rows alone.
 pub(super) fn grid_of(terrain: &Georeference, rows: Range<usize>, bed: &[f64]) -> Result<MacGrid> {
-    terrain.check_metric()?;
-    let ([west, south], [east, north]) = (terrain.corner(), terrain.far_corner());
+    let metres = terrain.coordinate_unit().size;
+    let [[west, south], [east, north]] =
+        [terrain.corner(), terrain.far_corner()].map(|[x, y]| [x * metres, y * metres]);
     let solid: Vec<bool> = bed.iter().map(|level| level.is_nan()).collect();
     Ok(MacGrid::uniform_rows([terrain.nx(), terrain.ny()], west..east, south..north, rows)?.without_cells(&solid)?)
 }
@@ -66,10 +71,9 @@ pub(super) fn field_of<T: Real>(grid: &MacGrid, values: &[f64]) -> Result<Field<
     Ok(Field::from_fn(grid, |i, j| T::of(values[(j - first) * nx + i]))?)
 }
 
-pub(super) fn check_has_data<T: Real>(field: &Field<T>) -> Result<(), ErrorKind> {
+pub(super) fn check_has_data<T: Real>(field: &Field<T>, cells: &Georeference) -> Result<(), ErrorKind> {
     let Some(([i, j], _)) = field.iter().find(|(_, value)| value.is_nan()) else { return Ok(()) };
-    let [x, y] = field.grid().centre(i, j).unwrap_or_default();
-    Err(ErrorKind::missing(format!("data for cell ({i}, {j}) at ({x}, {y}), where the terrain has some")))
+    Err(ErrorKind::missing(format!("data for {}, where the terrain has some", cells.name_cell(j * cells.nx() + i))))
 }
 
 /// The values of some rows, with NaN in the solid cells.
@@ -88,5 +92,5 @@ fn check_cells(raster: &Georeference, grid: &MacGrid) -> Result<()> {
     };
     let mut own = Georeference::new(grid.shape(), Axis::BOTH.map(|axis| grid.edges(axis)[0]), [dx, dy])?;
     own.source = Some("the solver".into());
-    raster.check_same_grid(&own)
+    raster.in_metres()?.check_same_grid(&own)
 }

@@ -6,13 +6,13 @@ use std::path::Path;
 use super::error::{Error, ErrorKind, Result, with_file};
 use super::table::{Row, Table};
 use super::text::Text;
+use super::units::{Found, Quantity, Unit};
 
 const NAME: &[&str] = &["name"];
 const NAME_SYNONYMS: &[&str] = &["id", "gauge", "gage", "station", "site", "label", "point"];
 const X: &[&str] = &["x", "xm", "xcoord", "east", "easting", "rechtswert"];
 const Y: &[&str] = &["y", "ym", "ycoord", "north", "northing", "hochwert"];
-const NOT_METRES: &[&str] =
-    &["lon", "long", "lng", "longitude", "lat", "latitude", "deg", "degrees", "ft", "feet", "km", "cm", "mm"];
+const ANGLES: &[&str] = &["lon", "long", "lng", "longitude", "lat", "latitude", "deg", "degrees"];
 
 /// A named point, in the terrain's coordinates.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,16 +51,22 @@ impl GaugeSite {
 /// If the file is unreadable or has no data; if a name is missing, repeated or in an unknown code
 /// page; or if a coordinate is missing, ambiguous or not in metres.
 pub fn read_gauges(path: impl AsRef<Path>) -> Result<Vec<GaugeSite>, Error> {
-    let path = path.as_ref();
-    with_file(path, || parse(&Text::read(path)?))
+    Ok(read_gauges_in(path.as_ref(), &Unit::metre())?.0)
 }
 
-fn parse(text: &Text) -> Result<Vec<GaugeSite>> {
+/// Gauges whose coordinates are in the terrain's `unit`; and a heading that says metres all the same.
+pub(super) fn read_gauges_in(path: &Path, unit: &Unit) -> Result<(Vec<GaugeSite>, Option<String>)> {
+    with_file(path, || parse(&Text::read(path)?, unit))
+}
+
+fn parse(text: &Text, unit: &Unit) -> Result<(Vec<GaugeSite>, Option<String>)> {
     let table = Table::parse(&text.content, |row| coordinate_columns(row).is_some())?;
     let [name, x, y] = columns(&table)?;
+    let headings = table.header.iter().flat_map(|header| [x, y].map(|column| check_unit(header, column, unit)));
+    let in_metres = headings.collect::<Result<Vec<_>>>()?.into_iter().flatten().next();
     let positions = table.numbers([(x, "x_m"), (y, "y_m")])?;
     let mut lines = HashMap::new();
-    let site = |(row, position): (&Row, _)| {
+    let site = |(row, position): (Row, [f64; 2])| {
         let name = row.cell(name).to_owned();
         text.check_legible(&name).map_err(|kind| kind.on_line(row.line))?;
         if name.is_empty() {
@@ -77,9 +83,28 @@ fn parse(text: &Text) -> Result<Vec<GaugeSite>> {
             let advice = format!("the gauge on line {earlier} has the same name");
             return Err(ErrorKind::ambiguous(&name, advice).on_line(row.line));
         }
-        Ok(GaugeSite { name, position })
+        Ok(GaugeSite { name, position: position.map(|coordinate| coordinate * unit.size) })
     };
-    table.rows.iter().zip(positions).map(site).collect()
+    Ok((table.rows().zip(positions).map(site).collect::<Result<_>>()?, in_metres))
+}
+
+/// Refuses a heading in another unit. `x_m` is the column's usual name, and so is only handed back.
+fn check_unit(header: &Row, column: usize, unit: &Unit) -> Result<Option<String>> {
+    let heading = header.cell(column);
+    let said = match Quantity::Length.find_unit(heading) {
+        Found::Unit(said) => Some(said),
+        _ => header.mentions(column, &["km"]).then(|| Unit::new("km", 1e3)),
+    };
+    match said {
+        _ if header.mentions(column, ANGLES) => {}
+        Some(said) if said.is_like(unit) => return Ok(None),
+        Some(said) if said.is_metre() => return Ok(Some(heading.into())),
+        Some(_) => {}
+        None => return Ok(None),
+    }
+    let expected =
+        format!("in {}, in the terrain's coordinate system", if unit.is_metre() { "metres" } else { &unit.name });
+    Err(ErrorKind::value("a coordinate column", heading, expected).on_line(header.line))
 }
 
 fn coordinate_columns(header: &Row) -> Option<(usize, usize)> {
@@ -103,7 +128,7 @@ fn columns(table: &Table) -> Result<[usize; 3]> {
             let others = || (0..width).filter(|column| ![x, y].contains(column));
             let headed = |words| others().find(|&column| header.mentions(column, words));
             let is_text =
-                |&column: &usize| table.rows.iter().any(|row| !row.cell(column).is_empty() && !row.is_number(column));
+                |&column: &usize| table.rows().any(|row| !row.cell(column).is_empty() && !row.is_number(column));
             let name = headed(NAME).or_else(|| headed(NAME_SYNONYMS)).or_else(|| others().find(is_text));
             let name = name.or_else(|| others().find(|&column| column < x.min(y)));
             columns = [name.ok_or_else(|| ErrorKind::missing("column `name`").on_line(header.line))?, x, y];
@@ -113,10 +138,6 @@ fn columns(table: &Table) -> Result<[usize; 3]> {
         {
             let advice = "the other coordinate has no known heading; use name, x_m and y_m";
             return Err(ErrorKind::ambiguous(header.cell(half), advice).on_line(header.line));
-        }
-        if let Some(&column) = columns[1..].iter().find(|&&column| header.mentions(column, NOT_METRES)) {
-            let expected = "in metres, in the terrain's coordinate system";
-            return Err(ErrorKind::value("a coordinate column", header.cell(column), expected).on_line(header.line));
         }
     }
     table.check_width(width, expected)?;

@@ -2,9 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::crs::Crs;
-use super::error::{Error, ErrorKind, Result};
+use super::crs::{Crs, Likeness};
+use super::error::{Error, ErrorKind, Result, WARP_OPTIONS};
+use super::metadata::Labels;
 use super::raster::RasterReader;
+use super::units::Unit;
+
+/// How much of a cell two grids may be apart.
+const CELL_SHARE: f64 = 0.01;
 
 /// The size, position and coordinate system of a raster whose cells are aligned with the axes.
 #[derive(Clone, Debug)]
@@ -13,7 +18,9 @@ pub struct Georeference {
     corner: [f64; 2],
     spacing: [f64; 2],
     pub(super) crs: Option<Crs>,
-    pub(super) values_in_feet: bool,
+    /// The unit of the coordinates by the word of a case file.
+    pub(super) stated_unit: Option<Unit>,
+    pub(super) labels: Labels,
     /// The file that errors name.
     pub(super) source: Option<PathBuf>,
 }
@@ -37,7 +44,8 @@ impl Georeference {
             let limit = format!("{} cells along a side and {} in all", Self::MAX_SIDE, Self::MAX_CELLS);
             return Err(ErrorKind::TooLarge { what, limit }.into());
         }
-        let grid = Self { size, corner, spacing, crs: None, values_in_feet: false, source: None };
+        let grid =
+            Self { size, corner, spacing, crs: None, stated_unit: None, labels: Labels::default(), source: None };
         for (spacing, edge) in spacing.into_iter().zip(grid.far_corner()) {
             if !(spacing > 0.0 && spacing.is_finite()) {
                 return Err(ErrorKind::value("the cell size", spacing, "positive and finite").into());
@@ -92,52 +100,19 @@ impl Georeference {
         self.corner[axis] + cells * self.spacing[axis]
     }
 
-    /// Checks that lengths are metres on the ground, as the solver needs.
-    ///
-    /// A raster with no coordinate system is taken to be in metres.
-    ///
-    /// # Errors
-    /// [`ErrorKind::NotMetric`] for degrees, feet and other units; for Web Mercator where it
-    /// stretches lengths by over 2%; and, with no coordinate system, for cells under 0.001 at
-    /// what looks like a longitude and latitude.
-    pub fn check_metric(&self) -> Result<(), Error> {
-        const EARTH_RADIUS: f64 = 6_378_137.0;
-        let stretch = (self.corner[1] / EARTH_RADIUS).cosh();
-        let reason = match &self.crs {
-            _ if self.values_in_feet => Some("uses feet for its heights, not metres".into()),
-            Some(crs) if crs.is_web_mercator() && stretch > 1.02 => {
-                Some(format!("is in Web Mercator, which makes lengths here {stretch:.2} times too long"))
-            }
-            Some(crs) => crs.foreign_unit().map(|unit| format!("uses {unit}, not metres")),
-            None => self.looks_geographic().then(|| {
-                format!(
-                    "names no coordinate system, and its cells of {} at {:?} look like degrees",
-                    self.dx(),
-                    self.corner
-                )
-            }),
-        };
-        reason.map_or(Ok(()), |reason| Err(self.error(ErrorKind::NotMetric { reason })))
-    }
-
-    /// A laboratory grid this fine would lie near its own origin.
-    fn looks_geographic(&self) -> bool {
-        let [x, y] = self.corner.map(f64::abs);
-        let extent = (self.nx() as f64 * self.dx()).max(self.ny() as f64 * self.dy());
-        self.dx() < 1e-3 && x <= 360.0 && y <= 90.0 && x.max(y) > extent.max(5.0)
-    }
-
     /// Checks that these cells are those of `other`, to a hundredth of a cell.
     ///
     /// # Errors
-    /// [`ErrorKind::OtherGrid`] if the sizes or edges differ, or both have EPSG codes that do.
+    /// [`ErrorKind::OtherGrid`] if the sizes or edges differ, or the coordinate systems are known to.
     pub fn check_same_grid(&self, other: &Self) -> Result<(), Error> {
         let apart =
-            |a: [f64; 2], b: [f64; 2]| (0..2).any(|axis| (a[axis] - b[axis]).abs() > 0.01 * other.spacing[axis]);
-        let epsg = |grid: &Self| grid.crs.as_ref()?.epsg();
-        let difference = match (epsg(self), epsg(other)) {
-            (Some(own), Some(theirs)) if own != theirs => {
-                format!("it is in EPSG:{own}, not EPSG:{theirs}")
+            |a: [f64; 2], b: [f64; 2]| (0..2).any(|axis| (a[axis] - b[axis]).abs() > CELL_SHARE * other.spacing[axis]);
+        let mut system = String::new();
+        let difference = match self.likeness(other) {
+            Likeness::Different([own, theirs]) => {
+                let code = other.crs.as_ref().and_then(Crs::epsg);
+                system = code.map_or("-t_srs <its system> ".into(), |code| format!("-t_srs EPSG:{code} "));
+                format!("it is in {own}, not {theirs}")
             }
             _ if self.size != other.size => {
                 format!("it has {} × {} cells, not {} × {}", self.nx(), self.ny(), other.nx(), other.ny())
@@ -150,8 +125,31 @@ impl Georeference {
             }
             _ => return Ok(()),
         };
+        let ([west, south], [east, north], [nx, ny]) = (other.corner, other.far_corner(), other.size);
+        let advice = format!(
+            "resample it onto that grid: `gdalwarp {system}-te {west} {south} {east} {north} -ts {nx} {ny} {WARP_OPTIONS}`"
+        );
         let other = other.source.as_ref().map_or("the other raster".into(), |path| path.display().to_string());
-        Err(self.error(ErrorKind::OtherGrid { other, difference }))
+        Err(self.error(ErrorKind::OtherGrid { other, difference, advice }))
+    }
+
+    /// A raster that names no system is taken to be in the other's.
+    pub(super) fn likeness(&self, other: &Self) -> Likeness {
+        let tolerance = CELL_SHARE * other.dx().min(other.dy());
+        let systems = self.crs.as_ref().zip(other.crs.as_ref());
+        systems.map_or(Likeness::Same, |(own, theirs)| own.compare(theirs, other.corner, tolerance))
+    }
+
+    /// The same cells with their coordinates in metres, and in no named system.
+    pub(super) fn in_metres(&self) -> Result<Self> {
+        let scaled = |lengths: [f64; 2]| lengths.map(|length| length * self.coordinate_unit().size);
+        Ok(Self { source: self.source.clone(), ..Self::new(self.size, scaled(self.corner), scaled(self.spacing))? })
+    }
+
+    /// Names the cell that has some index in a raster's values.
+    pub(super) fn name_cell(&self, index: usize) -> String {
+        let (i, j) = (index % self.nx(), index / self.nx());
+        format!("cell ({i}, {j}) at ({}, {})", self.coordinate(0, i as f64 + 0.5), self.coordinate(1, j as f64 + 0.5))
     }
 
     pub(super) fn error(&self, kind: ErrorKind) -> Error {

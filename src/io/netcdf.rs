@@ -8,6 +8,7 @@ use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::atomic;
+use super::crs::GridMapping;
 use super::error::{ErrorKind, Result, with_file};
 use super::frames::{Frame, FrameWriter, Variable, array_bytes, no_frame, other_frames};
 use super::georeference::Georeference;
@@ -122,9 +123,19 @@ impl FrameWriter for NetCdfWriter {
 struct Entry<'a> {
     name: &'a str,
     dimensions: &'a [usize],
-    attributes: Vec<(&'a str, &'a str)>,
+    attributes: Vec<(&'a str, Attribute<'a>)>,
     kind: usize,
     bytes: u64,
+}
+
+enum Attribute<'a> {
+    Text(&'a str),
+    Float(f32),
+    Doubles(&'a [f64]),
+}
+
+fn texts<'a>(pairs: impl IntoIterator<Item = (&'a str, &'a str)>) -> Vec<(&'a str, Attribute<'a>)> {
+    pairs.into_iter().map(|(name, text)| (name, Attribute::Text(text))).collect()
 }
 
 /// All that comes before the first record: the header, the coordinates and the grid mapping.
@@ -133,33 +144,40 @@ fn preamble(grid: &Georeference, variables: &[Variable]) -> Result<Vec<u8>> {
         let what = format!("a NetCDF frame of {} × {} cells", grid.nx(), grid.ny());
         return Err(ErrorKind::TooLarge { what, limit: "2³⁰ − 1 cells; use VTK".into() }.into());
     }
-    let wkt = grid.crs.as_ref().and_then(|crs| crs.wkt());
-    let (mut entries, mut data) = (Vec::new(), Vec::new());
+    let (wkt, mapping) = grid.crs.as_ref().map_or((None, None), |crs| (crs.wkt(), crs.grid_mapping()));
+    let (mut entries, mut data, unit) = (Vec::new(), Vec::new(), grid.coordinate_unit().udunits());
     let axes: [(_, &[usize], _, _, _); 2] = [
         ("x", &[2], "X", "projection_x_coordinate", grid.nx()),
         ("y", &[1], "Y", "projection_y_coordinate", grid.ny()),
     ];
     for (axis, (name, dimensions, letter, standard_name, cells)) in axes.into_iter().enumerate() {
-        let attributes = vec![("standard_name", standard_name), ("units", "m"), ("axis", letter)];
+        let attributes = texts([("standard_name", standard_name), ("units", &unit), ("axis", letter)]);
         entries.push(Entry { name, dimensions, attributes, kind: DOUBLE, bytes: 8 * cells as u64 });
         data.extend((0..cells).flat_map(|i| grid.coordinate(axis, i as f64 + 0.5).to_be_bytes()));
     }
-    if let Some(wkt) = wkt {
-        let attributes = vec![("crs_wkt", wkt), ("spatial_ref", wkt)];
+    if let Some(wkt) = &wkt {
+        let mut attributes = texts([("long_name", "coordinate system"), ("crs_wkt", wkt), ("spatial_ref", wkt)]);
+        if let Some(GridMapping { name, numbers }) = &mapping {
+            attributes.push(("grid_mapping_name", Attribute::Text(name)));
+            attributes.extend(numbers.iter().map(|(name, values)| (*name, Attribute::Doubles(values))));
+        }
         entries.push(Entry { name: "crs", dimensions: &[], attributes, kind: INT, bytes: 4 });
         data.extend([0; 4]);
     }
-    let attributes = vec![
+    let attributes = texts([
         ("standard_name", "time"),
         ("units", "seconds since 1970-01-01 00:00:00"),
         ("calendar", "standard"),
         ("axis", "T"),
         ("comment", "The date is nominal: it stands for time zero of the run."),
-    ];
+    ]);
     entries.push(Entry { name: "time", dimensions: &[0], attributes, kind: DOUBLE, bytes: TIME_BYTES });
+    // CF allows no grid mapping but its own. GDAL reads any other system from the attribute `crs`.
+    let system = wkt.as_deref().map(|wkt| if mapping.is_some() { ("grid_mapping", "crs") } else { ("crs", wkt) });
     for variable in variables {
-        let mut attributes = vec![("long_name", variable.long_name), ("units", variable.units)];
-        attributes.extend(wkt.map(|_| ("grid_mapping", "crs")));
+        let mut attributes =
+            texts([("long_name", variable.long_name), ("units", variable.units)].into_iter().chain(system));
+        attributes.push(("_FillValue", Attribute::Float(FILL)));
         entries.push(Entry {
             name: variable.name,
             dimensions: &[0, 1, 2],
@@ -180,13 +198,18 @@ fn header(grid: &Georeference, entries: &[Entry], mut offset: u64) -> Vec<u8> {
         out.text(name);
         out.integers(&[length]);
     }
-    out.attributes(&[("Conventions", "CF-1.8"), ("source", env!("CARGO_PKG_NAME"))], false);
+    out.attributes(&texts([
+        ("Conventions", "CF-1.8"),
+        ("title", "Depth, level and velocity of a flood"),
+        ("source", env!("CARGO_PKG_NAME")),
+        ("history", concat!("Computed by ", env!("CARGO_PKG_NAME"))),
+    ]));
     out.integers(&[VARIABLES, entries.len()]);
     for entry in entries {
         out.text(entry.name);
         out.integers(&[entry.dimensions.len()]);
         out.integers(entry.dimensions);
-        out.attributes(&entry.attributes, entry.kind == FLOAT);
+        out.attributes(&entry.attributes);
         out.integers(&[entry.kind, entry.bytes as usize]);
         out.0.extend(offset.to_be_bytes());
         offset += entry.bytes;
@@ -208,17 +231,24 @@ impl Encoder {
         self.0.resize(self.0.len().next_multiple_of(4), 0);
     }
 
-    fn attributes(&mut self, attributes: &[(&str, &str)], with_fill: bool) {
-        self.integers(&[ATTRIBUTES, attributes.len() + usize::from(with_fill)]);
+    fn attributes(&mut self, attributes: &[(&str, Attribute)]) {
+        self.integers(&[ATTRIBUTES, attributes.len()]);
         for (name, value) in attributes {
             self.text(name);
-            self.integers(&[CHAR]);
-            self.text(value);
-        }
-        if with_fill {
-            self.text("_FillValue");
-            self.integers(&[FLOAT, 1]);
-            self.0.extend(FILL.to_be_bytes());
+            match value {
+                Attribute::Text(text) => {
+                    self.integers(&[CHAR]);
+                    self.text(text);
+                }
+                Attribute::Float(value) => {
+                    self.integers(&[FLOAT, 1]);
+                    self.0.extend(value.to_be_bytes());
+                }
+                Attribute::Doubles(values) => {
+                    self.integers(&[DOUBLE, values.len()]);
+                    self.0.extend(values.iter().flat_map(|value| value.to_be_bytes()));
+                }
+            }
         }
     }
 }

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use super::crs::Crs;
 use super::error::{Error, ErrorKind, Result, with_file};
 use super::georeference::Georeference;
+use super::metadata::{Metadata, sidecar};
 use super::rows::RowCursor;
 use super::text::Text;
 use super::{ascii_grid, geotiff};
@@ -45,7 +46,8 @@ impl Raster {
         Ok(Self { georeference, values })
     }
 
-    /// Reads a GeoTIFF or an ESRI ASCII grid, told apart by their content.
+    /// Reads a GeoTIFF or an ESRI ASCII grid, told apart by their content. The values are those
+    /// that GDAL reads, with any scale and offset, in the file's own unit.
     ///
     /// # Errors
     /// If the file is unreadable, damaged, rotated, not georeferenced, has several bands or an
@@ -79,7 +81,8 @@ impl Raster {
         self.write(RasterWriter::geotiff(path.as_ref(), &self.georeference)?)
     }
 
-    /// Writes an ESRI ASCII grid with every digit, whole or not at all, and its `.prj` file.
+    /// Writes an ESRI ASCII grid with every digit, whole or not at all, and its `.prj` file. A
+    /// unit of the values goes into an `.aux.xml` file.
     ///
     /// # Errors
     /// If a value is infinite, or a file cannot be written.
@@ -112,10 +115,22 @@ impl RasterReader {
         with_file(path, || {
             let mut magic = Vec::new();
             File::open(path)?.take(4).read_to_end(&mut magic)?;
+            if sidecar(path, ".msk").is_some() {
+                let advice = "turn it into nodata: `gdalwarp -ot Float32 -dstnodata -9999 -novshift in.tif out.tif`";
+                return Err(ErrorKind::unsupported("a mask in a .msk file", advice).into());
+            }
+            let beside = Metadata::beside(path)?;
+            if beside.has_control_points {
+                let what = "a raster that its .aux.xml file moves by control points";
+                return Err(ErrorKind::unsupported(what, "export it rectified from the GIS that moved it").into());
+            }
             let (decoder, mut georeference) = if let [b'I', b'I', 42 | 43, 0] | [b'M', b'M', 0, 42 | 43] = magic[..] {
-                geotiff::Reader::open(path).map(|(reader, grid)| (Decoder::GeoTiff(reader), grid))?
+                geotiff::Reader::open(path, beside).map(|(reader, grid)| (Decoder::GeoTiff(reader), grid))?
             } else {
-                ascii_grid::Reader::open(path).map(|(reader, grid)| (Decoder::Ascii(reader), grid))?
+                let (reader, mut grid) = ascii_grid::Reader::open(path, beside.meaning())?;
+                // GDAL takes an ASCII grid's place from its header alone.
+                (grid.crs, grid.labels) = (read_prj(path)?.or(beside.crs.clone()), beside.labels());
+                (Decoder::Ascii(reader), grid)
             };
             if georeference.crs.is_none() {
                 georeference.crs = read_prj(path)?;
@@ -148,10 +163,8 @@ impl RasterReader {
                 );
             }
             let mut values = Vec::new();
-            values.try_reserve_exact(rows.len() * nx).map_err(|_| ErrorKind::TooLarge {
-                what: format!("a block of {nx} × {} cells", rows.len()),
-                limit: "the free memory".into(),
-            })?;
+            let beyond_memory = |_| ErrorKind::beyond_memory(format!("a block of {nx} × {} cells", rows.len()));
+            values.try_reserve_exact(rows.len() * nx).map_err(beyond_memory)?;
             match &mut self.decoder {
                 Decoder::GeoTiff(reader) => reader.read_rows(rows, &mut values)?,
                 Decoder::Ascii(reader) => reader.read_rows(&self.path, rows, &mut values)?,
@@ -166,16 +179,7 @@ fn read_prj(raster: &Path) -> Result<Option<Crs>> {
     let Some(path) = sidecars.find(|path| path != raster && path.is_file()) else {
         return Ok(None);
     };
-    let text = Text::read(&path)?.content.trim().to_owned();
-    Ok((!text.is_empty()).then_some(Crs::Prj(text)))
-}
-
-/// Whether `value` is the header's `nodata`, which one of the two may hold in single precision.
-pub(super) fn is_nodata(value: f64, nodata: f64) -> bool {
-    let rounded = f64::from(nodata as f32);
-    // Headers print the extreme floats with as few as six digits.
-    let is_same_extreme = nodata.abs() > 1e38 && (value / nodata - 1.0).abs() < 1e-5;
-    value == nodata || (value == rounded && rounded != 0.0) || is_same_extreme
+    Ok(Crs::of_text(&Text::read(&path)?.content))
 }
 
 /// A raster file fed in blocks of rows (see [`rows`](super::rows)). It appears on `finish`.

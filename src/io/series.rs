@@ -3,17 +3,19 @@
 use std::path::Path;
 
 use super::error::{Error, ErrorKind, Result, with_file};
+use super::gap_marks;
 use super::table::{Row, Table};
 use super::text::Text;
+use super::units::first_time_unit;
 
 const TIME: &[&str] = &["time", "t", "seconds", "zeit", "temps", "tiempo", "tempo", "tijd"];
-const SECONDS: &[&str] = &["s", "sec", "secs", "second", "seconds"];
-const OTHER_TIME_UNITS: &[&str] =
-    &["ms", "min", "mins", "minute", "minutes", "h", "hr", "hrs", "hour", "hours", "d", "day", "days"];
+const DATE: &[&str] = &["date", "datetime", "datum", "fecha", "timestamp", "epoch", "unix", "doy", "julian", "hhmm"];
+const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 
 /// Reads pairs of a time in seconds and a value from a CSV file with those two columns.
 ///
-/// The encoding, delimiter, decimal mark and header are detected.
+/// The encoding, delimiter, decimal mark and header are detected. The values are those written,
+/// in whatever unit their heading names; a [`Case`](super::Case) converts them.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -24,37 +26,101 @@ const OTHER_TIME_UNITS: &[&str] =
 /// ```
 ///
 /// # Errors
-/// If the file is unreadable or has no data; if a number is missing, ambiguous or not finite; if
-/// there is a third column of numbers; or if the times do not increase or are not in seconds.
+/// If the file is unreadable or has no data; if a number is missing, ambiguous, not finite or a mark
+/// of a gap such as −9999; if there is a third column of numbers; or if the times do not increase or
+/// are not in seconds.
 pub fn read_series(path: impl AsRef<Path>) -> Result<Vec<(f64, f64)>, Error> {
-    let path = path.as_ref();
-    with_file(path, || parse(&Text::read(path)?.content))
+    Ok(SeriesFile::read(path.as_ref())?.samples)
 }
 
-fn parse(text: &str) -> Result<Vec<(f64, f64)>> {
-    let table = Table::parse(text, |row| row.column(TIME).is_some())?;
-    let first = table.first_column();
-    let (mut time, mut value) = (first, first + 1);
-    if let Some(header) = &table.header {
-        if names_time(header, value) && !names_time(header, time) {
-            (time, value) = (value, time);
-        }
-        if header.mentions(time, OTHER_TIME_UNITS) && !header.mentions(time, SECONDS) {
-            return Err(ErrorKind::value("the time column", header.cell(time), "in seconds").on_line(header.line));
-        }
+/// A file's numbers, and the words that may name their unit.
+pub(super) struct SeriesFile {
+    pub(super) samples: Vec<(f64, f64)>,
+    /// That of the values, with its line.
+    pub(super) heading: Option<(String, usize)>,
+    /// The titles and comments above the data, and the notes beside its first row.
+    pub(super) remarks: Vec<String>,
+}
+
+impl SeriesFile {
+    pub(super) fn read(path: &Path) -> Result<Self> {
+        with_file(path, || {
+            let text = Text::read(path)?.content;
+            let table = Table::parse(&text, |row| row.column(TIME).is_some())?;
+            Self::of(&table).map_err(|error| dated(&table).unwrap_or(error))
+        })
     }
-    let samples = table.numbers([(time, "the time in seconds"), (value, "the value")])?;
-    table.check_width(first + 2, "a time and a value")?;
-    for (pair, row) in samples.windows(2).zip(&table.rows[1..]) {
-        if pair[1][0] <= pair[0][0] {
-            let expected = format!("later than the {} s of the row before", pair[0][0]);
-            return Err(ErrorKind::value("the time", row.cell(time), expected).on_line(row.line));
+
+    fn of(table: &Table) -> Result<Self> {
+        let first = table.first_column();
+        let (mut time, mut value) = (first, first + 1);
+        if let Some(header) = &table.header {
+            if names_time(header, value) && !names_time(header, time) {
+                (time, value) = (value, time);
+            }
+            let is_in_seconds = first_time_unit(header.cell(time)).map(|seconds| seconds == 1.0);
+            if !is_in_seconds.unwrap_or_else(|| !header.mentions(time, DATE)) {
+                let expected = "in seconds from the start of the run";
+                return Err(ErrorKind::value("the time column", header.cell(time), expected).on_line(header.line));
+            }
         }
+        let samples = table.numbers([(time, "the time in seconds"), (value, "the value")])?;
+        table.check_width(first + 2, "a time and a value")?;
+        let refuse = |index: usize, name: &str, column: usize, expected: String| {
+            let row = table.rows().nth(index).unwrap_or_default();
+            Err(ErrorKind::value(name, row.cell(column), expected).on_line(row.line))
+        };
+        if let Some(before) = samples.windows(2).position(|pair| pair[1][0] <= pair[0][0]) {
+            let expected = format!("later than the {} s of the row before", samples[before][0]);
+            return refuse(before + 1, "the time", time, expected);
+        }
+        if let Some(gap) = gap_marks::find(samples.iter().map(|sample| sample[1]), gap_marks::is_sure_mark) {
+            return refuse(
+                gap,
+                "the value",
+                value,
+                "a value, not the mark of a gap; delete the row to bridge it".into(),
+            );
+        }
+        // Headings that could not be parted are all in the first cell.
+        let column = |header: &Row| if header.cells.len() == 1 { 0 } else { value };
+        let heading = table.header.as_ref().map(|header| (header.cell(column(header)).to_owned(), header.line));
+        let notes = table.rows().take(1).flat_map(|row| row.cells.into_iter().skip(first + 2));
+        let remarks = table.titles.iter().map(|row| row.cells.join(" ")).chain(notes).collect();
+        Ok(Self { samples: samples.into_iter().map(Into::into).collect(), heading, remarks })
     }
-    Ok(samples.into_iter().map(|[time, value]| (time, value)).collect())
 }
 
 /// `Time (s)` does, and `Q(t)` does not.
 fn names_time(header: &Row, column: usize) -> bool {
     header.words(column).first().is_some_and(|word| TIME.contains(&word.as_str()))
+}
+
+/// The true fault of a table that gives its times as dates, whatever else is wrong with it.
+fn dated(table: &Table) -> Option<Error> {
+    /// Some formats put rows of types or units above the data.
+    const FIRST_ROWS: usize = 4;
+    let (date, line) = table.rows().take(FIRST_ROWS).find_map(|row| {
+        // A date after a time and a value is a note.
+        let is_timed = row.is_number(0) && row.is_number(1);
+        Some((row.cells.iter().find(|cell| !is_timed && is_date(cell))?.clone(), row.line))
+    })?;
+    let what = format!("a series with dates or clock times, such as `{}`,", super::error::excerpt(&date));
+    Some(
+        ErrorKind::unsupported(what, "give two columns: the seconds from the start of the run, and the value")
+            .on_line(line),
+    )
+}
+
+/// As `2016-07-06`, `6.7.2016`, `04:00` and `06JUL2016`.
+fn is_date(cell: &str) -> bool {
+    let is_number = |part: &str| !part.is_empty() && part.len() <= 4 && part.bytes().all(|byte| byte.is_ascii_digit());
+    let has_parts = |word: &str, mark: char, counts: &[usize]| {
+        counts.contains(&word.split(mark).count()) && word.split(mark).all(is_number)
+    };
+    let is_numeric =
+        |word: &str| ['-', '/', '.'].iter().any(|&mark| has_parts(word, mark, &[3])) || has_parts(word, ':', &[2, 3]);
+    let has_month = MONTHS.iter().any(|month| cell.to_lowercase().contains(month));
+    cell.split([' ', 'T']).any(is_numeric)
+        || (has_month && cell.matches(|digit: char| digit.is_ascii_digit()).count() >= 3)
 }

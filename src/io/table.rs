@@ -1,14 +1,21 @@
 //! Delimited text with at least two columns of numbers: its delimiter, header and decimal mark.
 
+use std::cell::LazyCell;
 use std::cmp::Reverse;
 
 use super::error::{ErrorKind, Result};
 use super::number::Readings;
+use super::text::words;
+use super::units::Quantity::{Discharge, Length, Rate, Stress};
+use super::units::first_time_unit;
 
 /// How many rows show the delimiter.
 const SAMPLE_ROWS: usize = 200;
+/// How far to look for the header.
+const MAX_TITLE_ROWS: usize = 10_000;
 
 /// A row that is not blank, with its cells trimmed and the empty ones at its end left off.
+#[derive(Default)]
 pub(super) struct Row {
     pub(super) line: usize,
     pub(super) cells: Vec<String>,
@@ -38,16 +45,8 @@ impl Row {
         rest.is_some_and(|rest| is_remark(rest) && !(self.numbers() > 0 && is_spreadsheet_error(rest)))
     }
 
-    /// The lower-case words of a heading: `Time (s)`, `time_s` and `timeS` give `time` and `s`.
     pub(super) fn words(&self, column: usize) -> Vec<String> {
-        let mut spaced = String::new();
-        for letter in self.cell(column).chars() {
-            if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
-                spaced.push(' ');
-            }
-            spaced.push(letter);
-        }
-        spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+        words(self.cell(column))
     }
 
     pub(super) fn mentions(&self, column: usize, words: &[&str]) -> bool {
@@ -61,10 +60,26 @@ impl Row {
 
     /// A row like `s,m3/s` or `,[m],[m]` below the header.
     fn is_units(&self) -> bool {
-        const UNITS: &[&str] =
-            &["s", "sec", "seconds", "min", "minutes", "h", "hr", "hours", "d", "days", "m", "km", "ft"];
-        self.numbers() == 0
-            && (0..self.cells.len()).any(|column| self.words(column).len() == 1 && self.mentions(column, UNITS))
+        let is_unit = |cell: &String| {
+            let bare = cell.trim_matches(['(', ')', '[', ']']);
+            let is_time = words(bare).len() == 1 && first_time_unit(bare).is_some();
+            is_time || [Length, Discharge, Rate, Stress].iter().any(|quantity| quantity.parse_unit(bare).is_some())
+        };
+        self.numbers() == 0 && self.cells.iter().any(is_unit)
+    }
+
+    /// Spaces part the words of a heading too. A bracket belongs to the word before it; if the headings
+    /// still match no `columns`, they become one cell.
+    fn regroup(&mut self, columns: usize) {
+        let mut headings: Vec<String> = Vec::new();
+        for word in &self.cells {
+            let is_open = |heading: &str| heading.matches(['(', '[']).count() > heading.matches([')', ']']).count();
+            match headings.last_mut() {
+                Some(last) if word.starts_with(['(', '[']) || is_open(last) => *last = format!("{last} {word}"),
+                _ => headings.push(word.clone()),
+            }
+        }
+        self.cells = if headings.len() == columns { headings } else { vec![self.cells.join(" ")] };
     }
 }
 
@@ -74,18 +89,22 @@ fn is_spreadsheet_error(rest: &str) -> bool {
         && !rest.contains(|letter: char| letter.is_lowercase() || letter == ' ')
 }
 
-pub(super) struct Table {
+/// It keeps no rows of data, which would take many times the room of their text.
+pub(super) struct Table<'a> {
+    /// The rows above the header, and the comments between it and the data.
+    pub(super) titles: Vec<Row>,
     /// The headings, joined with the units below them.
     pub(super) header: Option<Row>,
-    /// The data, of which there is at least one row.
-    pub(super) rows: Vec<Row>,
+    text: &'a str,
+    /// The line of the first row of data.
+    first_line: usize,
     delimiter: u8,
 }
 
-impl Table {
+impl<'a> Table<'a> {
     /// Splits `text`. The header is the last row above the data that `is_known`, or else the last
     /// with several cells and no number.
-    pub(super) fn parse(text: &str, is_known: impl Fn(&Row) -> bool) -> Result<Self> {
+    pub(super) fn parse(text: &'a str, is_known: impl Fn(&Row) -> bool) -> Result<Self> {
         // The right delimiter gives most rows two numbers, and cuts no decimal comma in half.
         let misfit = |&delimiter: &u8| {
             let sample = split(text, delimiter).take(SAMPLE_ROWS).filter(|row| row.numbers() >= 2);
@@ -95,11 +114,12 @@ impl Table {
         let delimiter = likeliest
             .filter(|delimiter| misfit(delimiter).1 > 0)
             .unwrap_or_else(|| [b';', b'\t'].into_iter().find(|mark| text.as_bytes().contains(mark)).unwrap_or(b','));
-        let mut rows: Vec<Row> = split(text, delimiter).collect();
-        check_quotes(&rows, delimiter)?;
+        if text.contains('"') {
+            check_quotes(text, delimiter)?;
+        }
 
         let is_data = |row: &Row| !row.is_comment() && (row.numbers() >= 2 || (row.is_number(0) && row.filled() >= 2));
-        let above = &rows[..rows.iter().position(is_data).unwrap_or(rows.len())];
+        let mut above: Vec<Row> = split(text, delimiter).take_while(|row| !is_data(row)).take(MAX_TITLE_ROWS).collect();
         let is_heading = |row: &Row| row.filled() >= 2 && row.numbers() == 0;
         let is_plain_heading =
             |row: &Row| is_heading(row) && !row.is_comment() && row.cells.iter().all(|cell| could_be_heading(cell));
@@ -110,36 +130,37 @@ impl Table {
         // Without a header, only a lone cell is a title: a faulty first row must not pass for one.
         let titles =
             above.iter().take_while(|row| (row.filled() == 1 && row.numbers() == 0) || row.is_comment()).count();
-        let mut header =
-            rows.drain(..header_at.map_or(titles, |at| at + 1)).next_back().filter(|_| header_at.is_some());
-        rows.retain(|row| !row.is_comment());
+        let below = above.split_off(header_at.map_or(titles, |at| at + 1));
+        let mut rows = split(text, delimiter).skip(above.len()).filter(|row| !row.is_comment()).peekable();
+        let mut header = above.pop_if(|_| header_at.is_some());
+        let units = rows.next_if(|row| header.is_some() && row.is_units());
+        let first = rows.next().ok_or_else(|| ErrorKind::missing("rows of data"))?;
         if let Some(header) = &mut header {
             if header.cell(0) == "#" && delimiter == b' ' {
                 header.cells.remove(0);
             }
-            if rows.first().is_some_and(Row::is_units) {
-                for (heading, unit) in header.cells.iter_mut().zip(rows.remove(0).cells) {
-                    *heading = format!("{heading} {unit}");
-                }
+            if delimiter == b' ' {
+                header.regroup(first.cells.len());
+            }
+            for (column, unit) in units.into_iter().flat_map(|row| row.cells).enumerate() {
+                let last = header.cells.len() - 1;
+                let heading = &mut header.cells[column.min(last)];
+                *heading = format!("{heading} ({})", unit.trim_matches(['(', ')', '[', ']']));
             }
         }
-        let Some(first) = rows.first() else {
-            return Err(ErrorKind::missing("rows of data").into());
-        };
-        // Spaces also part the words of a heading, and then the headings match no columns.
-        if let Some(header) = &mut header
-            && delimiter == b' '
-            && header.cells.len() != first.cells.len()
-        {
-            header.cells = vec![header.cells.join(" ")];
-        }
-        Ok(Self { header, rows, delimiter })
+        above.extend(below.into_iter().filter(Row::is_comment));
+        Ok(Self { titles: above, header, text, first_line: first.line, delimiter })
+    }
+
+    /// The data, of which there is at least one row.
+    pub(super) fn rows(&self) -> impl Iterator<Item = Row> {
+        split(self.text, self.delimiter).filter(|row| row.line >= self.first_line && !row.is_comment())
     }
 
     /// The first column that holds anything but the unnamed row numbers of pandas and R.
     pub(super) fn first_column(&self) -> usize {
-        let mut column =
-            self.rows.iter().filter_map(|row| row.cells.iter().position(|cell| !cell.is_empty())).min().unwrap_or(0);
+        let starts = || self.rows().filter_map(|row| row.cells.iter().position(|cell| !cell.is_empty()));
+        let mut column = starts().find(|&start| start == 0).or_else(|| starts().min()).unwrap_or(0);
         if let Some(header) = &self.header {
             let is_unnamed = header.cell(column).is_empty() || header.cell(column).starts_with("Unnamed:");
             column += usize::from(is_unnamed && header.filled() >= 2);
@@ -149,8 +170,7 @@ impl Table {
 
     /// Refuses a number to the right of the first `width` columns.
     pub(super) fn check_width(&self, width: usize, columns: &str) -> Result<()> {
-        let Some(row) = self.rows.iter().find(|row| (width..row.cells.len()).any(|column| row.is_number(column)))
-        else {
+        let Some(row) = self.rows().find(|row| (width..row.cells.len()).any(|column| row.is_number(column))) else {
             return Ok(());
         };
         let advice = format!(
@@ -161,7 +181,7 @@ impl Table {
 
     /// The numbers of each row in two named columns.
     pub(super) fn numbers(&self, columns: [(usize, &str); 2]) -> Result<Vec<[f64; 2]>> {
-        let mark = self.decimal_marks(columns.map(|(column, _)| column));
+        let mark = LazyCell::new(|| self.decimal_marks(columns.map(|(column, _)| column)));
         let number = |row: &Row, k: usize| {
             let (column, name) = columns[k];
             let text = row.cell(column);
@@ -178,12 +198,18 @@ impl Table {
             }
             .map_err(|kind| kind.on_line(row.line))
         };
-        self.rows.iter().map(|row| Ok([number(row, 0)?, number(row, 1)?])).collect()
+        let mut numbers = Vec::new();
+        let most = self.text.lines().count();
+        numbers.try_reserve_exact(most).map_err(|_| ErrorKind::beyond_memory(format!("a table of {most} rows")))?;
+        for row in self.rows() {
+            numbers.push([number(&row, 0)?, number(&row, 1)?]);
+        }
+        Ok(numbers)
     }
 
     fn decimal_marks(&self, columns: [usize; 2]) -> DecimalMarks {
         let mut marks = DecimalMarks { delimiter: self.delimiter, ..Default::default() };
-        for row in &self.rows {
+        for row in self.rows() {
             for (k, column) in columns.into_iter().enumerate() {
                 let text = row.cell(column);
                 let Readings { point, comma } = Readings::of(text);
@@ -237,8 +263,8 @@ fn could_be_heading(cell: &str) -> bool {
 }
 
 /// A quote that is left open would silently swallow the rows below it.
-fn check_quotes(rows: &[Row], delimiter: u8) -> Result<()> {
-    for row in rows {
+fn check_quotes(text: &str, delimiter: u8) -> Result<()> {
+    for row in split(text, delimiter) {
         for (start, rest) in row.cells.iter().filter_map(|cell| cell.split_once('\n')) {
             if split(rest, delimiter).any(|swallowed| swallowed.numbers() >= 2) {
                 let advice = "its opening quote takes in the rows below; close it";

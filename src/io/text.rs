@@ -26,22 +26,33 @@ pub(crate) struct Text {
 impl Text {
     pub(crate) fn read(path: &Path) -> Result<Self> {
         with_file(path, || {
-            let mut bytes = Vec::new();
-            open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
-            if bytes.len() as u64 > MAX_BYTES {
-                let (what, limit) = ("the text file".into(), format!("{} MiB", MAX_BYTES >> 20));
-                return Err(ErrorKind::TooLarge { what, limit }.into());
+            let (mut bytes, length) = (Vec::new(), std::fs::metadata(path)?.len());
+            let too_large =
+                || ErrorKind::TooLarge { what: "the text file".into(), limit: format!("{} MiB", MAX_BYTES >> 20) };
+            let reader = open(path)?;
+            if length > MAX_BYTES {
+                return Err(too_large().into());
             }
-            let (content, code_page_assumed) = match String::from_utf8(bytes) {
+            bytes
+                .try_reserve_exact(length as usize + 1)
+                .map_err(|_| ErrorKind::beyond_memory("the text file".into()))?;
+            reader.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+            // A pipe has no length.
+            if bytes.len() as u64 > MAX_BYTES {
+                return Err(too_large().into());
+            }
+            let (mut content, code_page_assumed) = match String::from_utf8(bytes) {
                 Ok(content) => (content, false),
                 Err(error) => (WINDOWS_1252.decode(error.as_bytes()).0.into_owned(), true),
             };
-            let content = content
-                .trim_start_matches('\u{feff}')
-                .trim_end_matches(END_OF_FILE)
-                .replace("\r\r\n", "\n")
-                .replace("\r\n", "\n")
-                .replace('\r', "\n");
+            // A large file is copied only where it must be.
+            for (from, to) in [("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n")] {
+                if content.contains(from) {
+                    content = content.replace(from, to);
+                }
+            }
+            content.truncate(content.trim_end_matches(END_OF_FILE).len());
+            content.drain(..content.len() - content.trim_start_matches('\u{feff}').len());
             Ok(Self { content, code_page_assumed })
         })
     }
@@ -60,6 +71,18 @@ impl Text {
     }
 }
 
+/// The lower-case words of a heading: `Time (s)`, `time_s` and `timeS` give `time` and `s`.
+pub(super) fn words(heading: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for letter in heading.chars() {
+        if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(letter);
+    }
+    spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
+}
+
 /// Streams a text file in an encoding that extends ASCII, without its byte-order mark.
 pub(super) fn open(path: &Path) -> Result<BufReader<Box<dyn Read + Send>>> {
     let mut file = File::open(path)?;
@@ -76,15 +99,34 @@ pub(super) fn open(path: &Path) -> Result<BufReader<Box<dyn Read + Send>>> {
 }
 
 fn check_is_text(head: &[u8]) -> Result<(), ErrorKind> {
+    const SAVE: &str = "a series or a list of gauges must be CSV";
+    const CONVERT: &str = "a series or a list of gauges must be CSV, and a raster GeoTIFF or ESRI ASCII: \
+                           `gdal_translate in.tif out.tif` converts one of any format";
     let (what, advice) = match head {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => ("UTF-32 text", "save it as UTF-8"),
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             ("a workbook or zip archive", "save the sheet as CSV, or unpack the archive")
         }
         [0x1f, 0x8b, ..] => ("a gzip archive", "unpack it first"),
+        [b'C', b'D', b'F', 1 | 2 | 5, ..] => ("a NetCDF file", CONVERT),
+        [0x89, b'H', b'D', b'F', ..] => ("a NetCDF-4 or HDF5 file", CONVERT),
+        [b'G', b'R', b'I', b'B', _, _, _, 1 | 2, ..] => ("a GRIB file", CONVERT),
+        [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => ("a TIFF raster in place of a text file", SAVE),
+        [0, 0, 0x27, 0x0a, ..] => ("a shapefile", SAVE),
+        _ if head.starts_with(b"SQLite format") => ("a GeoPackage or another database", CONVERT),
+        _ if head.starts_with(b"EHFA_HEADER") => ("an ERDAS Imagine file", CONVERT),
+        _ if head.starts_with(b"<VRTDataset") => ("a virtual raster", CONVERT),
+        [0x89, b'P', b'N', b'G', ..] | [0xff, 0xd8, 0xff, ..] => ("a picture", CONVERT),
+        _ if is_binary(head) => ("a binary file of an unknown format", CONVERT),
         _ => return Ok(()),
     };
     Err(ErrorKind::unsupported(what, advice))
+}
+
+/// Text has hardly any of the first control characters, unless it is UTF-16.
+fn is_binary(head: &[u8]) -> bool {
+    let controls = head.iter().filter(|byte| (1..8).contains(*byte)).count();
+    controls > 1 + head.len() / 64 && unmarked_utf16(head).is_none() && Encoding::for_bom(head).is_none()
 }
 
 /// Digits and separators in UTF-16 have a zero in every other byte; other text has no zeros.

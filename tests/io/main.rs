@@ -4,13 +4,13 @@ mod ascii_grid;
 mod case_file;
 mod case_run;
 mod geotiff;
+mod inputs;
 mod measured_floods;
 mod never_panics;
 mod public_rasters;
 mod released_cases;
 mod results;
 mod tables;
-mod warnings;
 
 use std::fmt::Debug;
 use std::path::PathBuf;

@@ -10,6 +10,7 @@ use crate::error::Expect;
 use crate::io::Warning;
 use crate::io::error::{Error, ErrorKind, Result, excerpt};
 use crate::io::text::Text;
+use crate::io::units::{Quantity, Unit};
 
 /// Where in the case file something was set.
 #[derive(Clone, Debug)]
@@ -39,6 +40,7 @@ pub(super) struct Document<'a> {
     root: DeTable<'a>,
     line_ends: Vec<usize>,
     files: RefCell<Vec<PathBuf>>,
+    warnings: RefCell<Vec<Warning>>,
 }
 
 impl<'a> Document<'a> {
@@ -46,7 +48,14 @@ impl<'a> Document<'a> {
     pub(super) fn parse(file: &'a Text, folder: &'a Path) -> Result<Self> {
         let text = &file.content;
         let line_ends = text.match_indices('\n').map(|(offset, _)| offset).collect();
-        let mut document = Self { text: file, folder, root: DeTable::new(), line_ends, files: RefCell::default() };
+        let mut document = Self {
+            text: file,
+            folder,
+            root: DeTable::new(),
+            line_ends,
+            files: RefCell::default(),
+            warnings: RefCell::default(),
+        };
         let root = DeTable::parse(text).map_err(|error| {
             let line = document.line(error.span().map_or(0, |span| span.start));
             let written = text.lines().nth(line - 1).unwrap_or_default().trim();
@@ -83,6 +92,10 @@ impl<'a> Document<'a> {
         self.files.borrow().clone()
     }
 
+    pub(super) fn warnings(&self) -> Vec<Warning> {
+        self.warnings.borrow().clone()
+    }
+
     fn line(&self, offset: usize) -> usize {
         self.line_ends.partition_point(|&end| end < offset) + 1
     }
@@ -105,7 +118,11 @@ impl<'a> Table<'a> {
             strsim::jaro_winkler(&written, known) + strsim::normalized_damerau_levenshtein(&written, known)
         };
         let nearest = keys.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or(&"");
-        let kind = ErrorKind::UnknownKey { key: self.path_of(&written), nearest: self.path_of(nearest) };
+        let hint = match is_slip_for(&written.to_lowercase(), nearest) {
+            true => format!("the nearest known one is `{}`", self.path_of(nearest)),
+            false => format!("the keys here are `{}`", keys.join("`, `")),
+        };
+        let kind = ErrorKind::UnknownKey { key: self.path_of(&written), nearest: self.path_of(nearest), hint };
         Err(kind.on_line(self.document.line(key.span().start)))
     }
 
@@ -162,6 +179,12 @@ impl<'a> Table<'a> {
     }
 }
 
+/// Whether one key is another mistyped, shortened or lengthened, and not a different word.
+fn is_slip_for(written: &str, known: &str) -> bool {
+    let (shorter, longer) = if written.len() < known.len() { (written, known) } else { (known, written) };
+    3 * strsim::damerau_levenshtein(written, known) <= longer.len() || (shorter.len() >= 3 && longer.contains(shorter))
+}
+
 #[derive(Clone)]
 pub(super) struct Value<'a> {
     document: &'a Document<'a>,
@@ -181,6 +204,10 @@ impl<'a> Value<'a> {
 
     pub(super) fn conflict(&self, reason: impl Into<String>) -> Error {
         self.origin.blame(ErrorKind::conflict(reason))
+    }
+
+    pub(super) fn warn(&self, message: impl Into<String>) {
+        self.document.warnings.borrow_mut().push(self.origin.warning(message));
     }
 
     pub(super) fn kind(&self) -> &DeValue<'a> {
@@ -205,6 +232,10 @@ impl<'a> Value<'a> {
             DeValue::String(_) => return Err(self.must_be("a number, without quotes")),
             _ => None,
         };
+        self.in_range(number, expect)
+    }
+
+    fn in_range(&self, number: Option<f64>, expect: Expect) -> Result<f64> {
         number.and_then(|number| expect.check("", number).ok()).ok_or_else(|| {
             self.must_be(match expect {
                 Expect::Finite => "a finite number",
@@ -213,6 +244,25 @@ impl<'a> Value<'a> {
                 Expect::Fraction => "a number from 0 to 1",
             })
         })
+    }
+
+    /// A number with a unit, such as `"12 ft"`, in the quantity's usual unit; unless this is something else.
+    pub(super) fn measured(&self, quantity: Quantity, expect: Expect) -> Result<Option<f64>> {
+        let parts = self.text().filter(|text| !self.document.folder.join(text).exists());
+        let parts = parts.and_then(|text| text.trim().split_once(' '));
+        // A stop shows the name of a file.
+        let Some((Ok(number), unit)) =
+            parts.filter(|parts| !parts.1.contains('.')).map(|(number, unit)| (number.parse::<f64>(), unit))
+        else {
+            return Ok(None);
+        };
+        let unit =
+            quantity.parse_unit(unit).ok_or_else(|| self.must_be(&format!("a number and {}", quantity.expected())))?;
+        self.in_range(Some(number * unit.in_units_of(&quantity.usual_unit())), expect).map(Some)
+    }
+
+    pub(super) fn unit(&self, quantity: Quantity) -> Result<Unit> {
+        self.text().and_then(|text| quantity.parse_unit(text)).ok_or_else(|| self.must_be(quantity.expected()))
     }
 
     pub(super) fn finite(&self) -> Result<f64> {

@@ -1,6 +1,9 @@
 //! Values that are legal, but that no real flood has. Every part of a split grid finds the same.
 
+use super::document::Value;
 use super::forcing::Law;
+use super::terrain::Terrain;
+use crate::io::gap_marks;
 use crate::link::Link;
 use crate::{Field, Real};
 
@@ -41,4 +44,37 @@ pub(super) fn roughness(law: Law, Spread { least, greatest, is_whole }: Spread) 
         ));
     }
     (manning > ROUGHEST_MANNING).then(|| format!("no ground is as rough as {}; {usual}", roughest as f32))
+}
+
+/// A rate that is as small as this in mm/h is surely in m/s.
+pub(super) fn tiny_rate(greatest: f64) -> Option<String> {
+    const LEAST_MM_PER_HOUR: f64 = 1e-3;
+    (greatest > 0.0 && greatest < LEAST_MM_PER_HOUR)
+        .then(|| format!("the rate is at most {:e} mm/h, which looks like a number in m/s", greatest as f32))
+}
+
+pub(super) fn suction(spread: Spread) -> Option<String> {
+    /// In metres: ten times that of clay.
+    const STRONGEST: f64 = 3.0;
+    (spread.greatest > STRONGEST)
+        .then(|| format!("no soil has a suction of {} m; that of clay is about 0.3 m", spread.greatest as f32))
+}
+
+/// From the initial depths, and the levels or depths that were `given` for them.
+pub(super) fn initial_water(depth: Spread, given: Spread) -> Option<String> {
+    if gap_marks::is_mark(given.greatest) && given.greatest > 0.0 && given.least < given.greatest {
+        return Some(format!("its {} is read as a value, but looks like the mark of a gap", given.greatest));
+    }
+    (depth.greatest == 0.0 && given.greatest != 0.0)
+        .then(|| "it lies below all the ground, so the run starts dry".into())
+}
+
+/// Beside a terrain in feet, a height with no unit may have been meant in feet too.
+pub(super) fn bare_height(value: &Value, terrain: &Terrain, remedy: &str) {
+    if !terrain.height.is_metre() {
+        let unit = &terrain.height.name;
+        value.warn(format!(
+            "it is read in metres, though the terrain's heights are in {unit}; say which, as in {remedy}"
+        ));
+    }
 }

@@ -1,16 +1,18 @@
 //! The boundaries and forcing of a case: read from its file, and handed to a stepper.
 
 use super::document::{Origin, Table, Value};
-use super::doubts;
-use super::inputs::{Between, MapInput, series};
+use super::map::{Holds, MapInput};
+use super::series::SeriesReader;
+use super::survey::Survey;
+use super::terrain::Terrain;
+use super::{boundaries, doubts};
 use crate::error::Expect;
 use crate::forcing::{Boundary, Friction, Infiltration, Rain, Region, Series, Source, Wind};
 use crate::io::error::Result;
+use crate::io::units::{MM_PER_HOUR, Quantity};
 use crate::io::{Georeference, Warning};
 use crate::{Real, Side, Stepper};
 
-/// In m/s.
-const MM_PER_HOUR: f64 = 1e-3 / 3600.0;
 /// In rad/s.
 const EARTH_ROTATION: f64 = 7.292_115e-5;
 
@@ -24,6 +26,7 @@ pub(super) struct Forcing {
     coriolis: f64,
     boundaries: Vec<Named<Boundary>>,
     sources: Vec<Named<Source>>,
+    end: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -70,14 +73,21 @@ enum Kind {
 /// What values are checked against.
 #[derive(Clone, Copy)]
 struct Reader<'a> {
-    terrain: &'a Georeference,
+    terrain: &'a Terrain,
     end: f64,
 }
 
 impl Forcing {
-    pub(super) fn read(root: &Table, terrain: &Georeference, end: f64) -> Result<Self> {
+    pub(super) fn read(root: &Table, terrain: &Terrain, end: f64) -> Result<Self> {
         let (reader, mut names) = (Reader { terrain, end }, Names::default());
+        let first_with_directions = ["boundary", "wind", "coriolis"].into_iter().find_map(|key| root.get(key));
+        if let Some((value, [x, y])) =
+            first_with_directions.zip(terrain.cells.crs.as_ref().and_then(|crs| crs.turned_axes()))
+        {
+            value.warn(format!("the terrain's axes point {x} and {y}, but sides and directions are named as if x pointed east and y north"));
+        }
         Ok(Self {
+            end,
             friction: root.optional("friction", |value| reader.friction(value))?,
             rain: root.optional("rain", |value| reader.rain(value))?,
             infiltration: root.optional("infiltration", |value| reader.infiltration(value))?,
@@ -85,7 +95,7 @@ impl Forcing {
             coriolis: root.optional("coriolis", coriolis)?.unwrap_or(0.0),
             boundaries: root.each("boundary", |index, value| {
                 let table = value.table(&["name", "side", "from", "to", "kind", "value", "depth", "slope", "curve"])?;
-                names.give(value, &table, format!("boundary {}", index + 1), reader.boundary(&table)?)
+                names.give(value, &table, format!("boundary {}", index + 1), reader.boundary(value, &table)?)
             })?,
             sources: root.each("source", |index, value| {
                 let table = value.table(&["name", "x", "y", "radius", "polygon", "discharge", "outlet"])?;
@@ -94,50 +104,72 @@ impl Forcing {
         })
     }
 
-    pub(super) fn apply<T: Real>(&self, stepper: &mut Stepper<T>, warnings: &mut Vec<Warning>) -> Result<()> {
+    pub(super) fn apply<T: Real>(
+        &self,
+        stepper: &mut Stepper<T>,
+        (cells, survey): (&Georeference, Survey),
+        warnings: &mut Vec<Warning>,
+    ) -> Result<()> {
         let (grid, link) = (stepper.grid().clone(), stepper.link.clone());
-        let map = |input: &MapInput, unit| input.map::<T>(&grid, unit, &*link).map(|(map, _)| map);
+        let map = |input: &MapInput, unit| input.map::<T>(&grid, unit, &*link);
+        let mut warn =
+            |origin: &Origin, doubt: Option<String>| warnings.extend(doubt.map(|doubt| origin.warning(doubt)));
         if let Some((law, input)) = &self.friction {
-            let (roughness, spread) = input.map(&grid, 1.0, &*link)?;
-            warnings.extend(doubts::roughness(*law, spread).map(|doubt| input.origin.warning(doubt)));
+            let (roughness, spread) = map(input, 1.0)?;
+            warn(&input.origin, doubts::roughness(*law, spread));
             input.origin.check(stepper.set_friction(match law {
                 Law::Manning => Friction::manning(roughness),
                 Law::Chezy => Friction::chezy(roughness),
                 Law::DarcyWeisbach => Friction::darcy_weisbach(roughness),
             }))?;
         }
+        // In mm/h: the heaviest rain, less what the soil is sure to take.
+        let mut runoff = 0.0;
         if let Some((origin, rate, pattern)) = &self.rain {
+            let pattern = pattern.as_ref().map(|pattern| map(pattern, 1.0)).transpose()?;
+            let heaviest = pattern.as_ref().map_or(1.0, |(_, spread)| spread.greatest);
+            runoff = heaviest * rate.range(0.0, self.end).1 / MM_PER_HOUR;
+            warn(origin, doubts::tiny_rate(runoff));
             origin.check(stepper.set_rain(match pattern {
-                Some(pattern) => Rain::patterned(rate.clone(), map(pattern, 1.0)?),
+                Some((pattern, _)) => Rain::patterned(rate.clone(), pattern),
                 None => Rain::uniform(rate.clone()),
             }))?;
         }
         if let Some((input, front)) = &self.infiltration {
-            let rate = map(input, MM_PER_HOUR)?;
+            let (rate, spread) = map(input, MM_PER_HOUR)?;
+            warn(&input.origin, doubts::tiny_rate(spread.greatest));
+            runoff -= spread.least;
             input.origin.check(stepper.set_infiltration(match front {
-                Some([suction, deficit]) => Infiltration::green_ampt(rate, map(suction, 1.0)?, map(deficit, 1.0)?),
+                Some([suction, deficit]) => {
+                    let (heads, spread) = map(suction, 1.0)?;
+                    warn(&suction.origin, doubts::suction(spread));
+                    Infiltration::green_ampt(rate, heads, map(deficit, 1.0)?.0)
+                }
                 None => Infiltration::constant(rate),
             }))?;
         }
         stepper.set_wind(self.wind.clone())?;
         stepper.set_coriolis(self.coriolis)?;
-        for Named { origin, name, item } in &self.boundaries {
-            origin.check(stepper.set_boundary(name, item.clone()))?;
-        }
+        let outlet = boundaries::set(stepper, &self.boundaries, self.end, warnings)?;
         for Named { origin, name, item } in &self.sources {
             origin.check(stepper.set_source(name, item.clone()))?;
+        }
+        let has_sink = self.sources.iter().any(|source| source.item.discharge.range(0.0, self.end).0 < 0.0);
+        if let Some((origin, ..)) = self.rain.as_ref().filter(|_| runoff > 0.0 && !has_sink) {
+            warnings
+                .extend(boundaries::trapped_rain(stepper, outlet, survey, cells).map(|doubt| origin.warning(doubt)));
         }
         Ok(())
     }
 }
 
 impl Reader<'_> {
-    fn linear(self, value: &Value, expect: Expect) -> Result<Series> {
-        series(value, Between::Linear, expect, self.end)
+    fn series(self, value: &Value, quantity: Quantity, expect: Expect) -> Result<Series> {
+        SeriesReader { terrain: self.terrain, end: self.end, quantity, expect }.read(value)
     }
 
-    fn non_negative_map(self, value: &Value) -> Result<MapInput> {
-        MapInput::read(value, self.terrain, Expect::NonNegative)
+    fn map(self, value: &Value, quantity: Quantity, expect: Expect) -> Result<MapInput> {
+        MapInput::read(value, self.terrain, Holds::Other(quantity), expect)
     }
 
     fn friction(self, value: &Value) -> Result<(Law, MapInput)> {
@@ -145,27 +177,33 @@ impl Reader<'_> {
         let (index, roughness) = value.table(KEYS)?.require_one_of(KEYS)?;
         let law = [Law::Manning, Law::Chezy, Law::DarcyWeisbach][index];
         let expect = if matches!(law, Law::Chezy) { Expect::Positive } else { Expect::NonNegative };
-        Ok((law, MapInput::read(&roughness, self.terrain, expect)?))
+        Ok((law, MapInput::read(&roughness, self.terrain, Holds::Roughness, expect)?))
     }
 
     fn rain(self, value: &Value) -> Result<(Origin, Series, Option<MapInput>)> {
         let table = value.table(&["mm_per_hour", "pattern"])?;
-        let rate = series(&table.require("mm_per_hour")?, Between::Hold, Expect::NonNegative, self.end)?;
-        let pattern = table.optional("pattern", |value| self.non_negative_map(value))?;
+        let rate = self.series(&table.require("mm_per_hour")?, Quantity::Rate, Expect::NonNegative)?;
+        let pattern = table.optional("pattern", |value| self.map(value, Quantity::Fraction, Expect::NonNegative))?;
         Ok((value.origin.clone(), rate.scaled(MM_PER_HOUR), pattern))
     }
 
     fn infiltration(self, value: &Value) -> Result<(MapInput, Option<[MapInput; 2]>)> {
         let table = value.table(&["mm_per_hour", "suction", "deficit"])?;
-        let map = |key| self.non_negative_map(&table.require(key)?);
+        let map = |key, quantity, expect| self.map(&table.require(key)?, quantity, expect);
+        let front = || -> Result<_> {
+            Ok([
+                map("suction", Quantity::Length, Expect::NonNegative)?,
+                map("deficit", Quantity::Fraction, Expect::Fraction)?,
+            ])
+        };
         let has_front = table.get("suction").or(table.get("deficit")).is_some();
-        Ok((map("mm_per_hour")?, if has_front { Some([map("suction")?, map("deficit")?]) } else { None }))
+        Ok((map("mm_per_hour", Quantity::Rate, Expect::NonNegative)?, has_front.then(front).transpose()?))
     }
 
     fn wind(self, value: &Value) -> Result<Wind> {
         let table = value.table(&["stress_x", "stress_y", "water_density"])?;
         let stress = |key| -> Result<Series> {
-            Ok(table.optional(key, |value| self.linear(value, Expect::Finite))?.unwrap_or(0.0.into()))
+            Ok(table.optional(key, |value| self.series(value, Quantity::Stress, Expect::Finite))?.unwrap_or(0.0.into()))
         };
         let wind = Wind::stress(stress("stress_x")?, stress("stress_y")?);
         Ok(match table.optional("water_density", Value::positive)? {
@@ -174,7 +212,7 @@ impl Reader<'_> {
         })
     }
 
-    fn boundary(self, table: &Table) -> Result<Boundary> {
+    fn boundary(self, whole: &Value, table: &Table) -> Result<Boundary> {
         let sides = [("west", Side::West), ("east", Side::East), ("south", Side::South), ("north", Side::North)];
         let side = table.require("side")?.choice(&sides)?;
         let kind = table.require("kind")?.choice(&[
@@ -187,53 +225,85 @@ impl Reader<'_> {
             ("normal-depth", Kind::NormalDepth),
             ("rating-curve", Kind::RatingCurve),
         ])?;
-        let value = || self.linear(&table.require("value")?, Expect::Finite);
+        let quantity = if matches!(kind, Kind::Discharge) { Quantity::Discharge } else { Quantity::Length };
+        let value = || self.series(&table.require("value")?, quantity, Expect::Finite);
         let (boundary, used): (_, &[&str]) = match kind {
             Kind::Wall => (Boundary::wall(side), &[]),
             Kind::Open => (Boundary::open(side), &[]),
             Kind::Outfall => (Boundary::outfall(side), &[]),
             Kind::Wave => (Boundary::wave(side, value()?), &["value"]),
             Kind::Level => (Boundary::level(side, value()?), &["value"]),
-            Kind::Discharge => match table.optional("depth", |depth| self.linear(depth, Expect::NonNegative))? {
-                Some(depth) => (Boundary::supercritical_inflow(side, value()?, depth), &["value", "depth"]),
-                None => (Boundary::discharge(side, value()?), &["value"]),
-            },
-            Kind::NormalDepth => (Boundary::normal_depth(side, table.require("slope")?.positive()?), &["slope"]),
-            Kind::RatingCurve => {
-                let points = table.require("curve")?.pairs()?;
-                (Boundary::rating_curve(side, points.into_iter().map(Into::into)), &["curve"])
+            Kind::Discharge => {
+                match table.optional("depth", |depth| self.series(depth, Quantity::Length, Expect::NonNegative))? {
+                    Some(depth) => (Boundary::supercritical_inflow(side, value()?, depth), &["value", "depth"]),
+                    None => (Boundary::discharge(side, value()?), &["value"]),
+                }
             }
+            Kind::NormalDepth => (Boundary::normal_depth(side, table.require("slope")?.positive()?), &["slope"]),
+            Kind::RatingCurve => (Boundary::rating_curve(side, self.curve(&table.require("curve")?)?), &["curve"]),
         };
         let unused: Vec<_> =
             ["value", "depth", "slope", "curve"].into_iter().filter(|key| !used.contains(key)).collect();
         table.refuse(&unused, "on this kind of boundary")?;
 
         let along = side.axis().other() as usize;
-        let (first, last) = (self.terrain.corner()[along], self.terrain.far_corner()[along]);
+        let (first, last) = (self.terrain.cells.corner()[along], self.terrain.cells.far_corner()[along]);
         let (from, to) = (table.optional("from", Value::finite)?, table.optional("to", Value::finite)?);
         let outside = [("from", from.is_some_and(|from| from >= last)), ("to", to.is_some_and(|to| to <= first))];
         if let Some((key, _)) = outside.into_iter().find(|(_, outside)| *outside) {
             return Err(table.require(key)?.must_be(&format!("within the side, which runs from {first} to {last}")));
         }
-        Ok(if from.or(to).is_some() { boundary.between(from.unwrap_or(first), to.unwrap_or(last)) } else { boundary })
+        let [start, end] = [from.unwrap_or(first), to.unwrap_or(last)];
+        if end <= start {
+            return Err(whole.conflict(format!("the end of the stretch is {end}, but must be greater than its start")));
+        }
+        let [start, end] = [start, end].map(|coordinate| self.terrain.in_metres(coordinate));
+        Ok(if from.or(to).is_some() { boundary.between(start, end) } else { boundary })
+    }
+
+    /// Pairs of a level in metres and a discharge in m³/s.
+    fn curve(self, value: &Value) -> Result<Vec<(f64, f64)>> {
+        const KEYS: &[&str] = &["points", "level_unit", "discharge_unit"];
+        let table = value.kind().as_table().map(|_| value.table(KEYS)).transpose()?;
+        let points = table.as_ref().map_or(Ok(value.clone()), |table| table.require("points"))?.pairs()?;
+        let size = |key, quantity| {
+            let unit = table.as_ref().and_then(|table| table.get(key));
+            unit.map(|unit| unit.unit(quantity).map(|unit| unit.size)).transpose()
+        };
+        let (level, discharge) = (size("level_unit", Quantity::Length)?, size("discharge_unit", Quantity::Discharge)?);
+        if level.is_none() {
+            doubts::bare_height(
+                value,
+                self.terrain,
+                "{ points = [...], level_unit = \"ft\", discharge_unit = \"cfs\" }",
+            );
+        }
+        Ok(points
+            .into_iter()
+            .map(|[stage, flow]| (stage * level.unwrap_or(1.0), flow * discharge.unwrap_or(1.0)))
+            .collect())
+    }
+
+    fn region(self, table: &Table) -> Result<Region> {
+        if let Some(corners) = table.optional("polygon", |value| self.terrain.points(value))? {
+            table.refuse(&["x", "y", "radius"], "beside a polygon")?;
+            return Ok(Region::polygon(corners));
+        }
+        let radius = table.optional("radius", |value| value.number(Expect::NonNegative))?;
+        let disc = [table.require("x")?.finite()?, table.require("y")?.finite()?, radius.unwrap_or(0.0)];
+        let [x, y, radius] = disc.map(|length| self.terrain.in_metres(length));
+        Ok(Region::circle(x, y, radius))
     }
 
     fn source(self, table: &Table) -> Result<Source> {
-        let (place, discharge) = (region(table)?, table.require("discharge")?);
-        Ok(match table.optional("outlet", |value| region(&value.table(&["x", "y", "radius", "polygon"])?))? {
-            Some(outlet) => Source::pump(place, outlet, self.linear(&discharge, Expect::NonNegative)?),
-            None => Source::new(place, self.linear(&discharge, Expect::Finite)?),
+        let (place, discharge) = (self.region(table)?, table.require("discharge")?);
+        Ok(match table.optional("outlet", |value| self.region(&value.table(&["x", "y", "radius", "polygon"])?))? {
+            Some(outlet) => {
+                Source::pump(place, outlet, self.series(&discharge, Quantity::Discharge, Expect::NonNegative)?)
+            }
+            None => Source::new(place, self.series(&discharge, Quantity::Discharge, Expect::Finite)?),
         })
     }
-}
-
-fn region(table: &Table) -> Result<Region> {
-    if let Some(corners) = table.optional("polygon", Value::pairs)? {
-        table.refuse(&["x", "y", "radius"], "beside a polygon")?;
-        return Ok(Region::polygon(corners));
-    }
-    let radius = table.optional("radius", |value| value.number(Expect::NonNegative))?;
-    Ok(Region::circle(table.require("x")?.finite()?, table.require("y")?.finite()?, radius.unwrap_or(0.0)))
 }
 
 fn coriolis(value: &Value) -> Result<f64> {

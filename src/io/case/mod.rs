@@ -1,13 +1,14 @@
 //! A flood described in a TOML file.
 
+mod boundaries;
 mod document;
 mod doubts;
 mod folder;
 mod forcing;
-mod inputs;
 mod limits;
 mod lock;
 mod logs;
+mod map;
 mod model;
 mod output;
 mod parts;
@@ -15,7 +16,10 @@ mod provenance;
 mod recorder;
 mod results;
 mod run;
+mod series;
 mod signals;
+mod survey;
+mod terrain;
 mod timetable;
 
 use std::path::{Path, PathBuf};
@@ -90,6 +94,8 @@ pub struct Case {
     model: model::Model,
     forcing: forcing::Forcing,
     output: output::Output,
+    /// Those that reading has raised.
+    warnings: Vec<Warning>,
 }
 
 impl Case {
@@ -97,7 +103,7 @@ impl Case {
     ///
     /// # Errors
     /// With the line and key: if a key is unknown, missing or out of range; if a file cannot be read;
-    /// if the terrain is not in metres or a map is not on its grid; or if a series ends too soon.
+    /// if the terrain's unit is no known length, or a map is not on its grid; or if a series ends too soon.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         with_file(path, || {
@@ -107,9 +113,9 @@ impl Case {
             let root = document.root(KEYS)?;
             let model = model::Model::read(&root)?;
             let forcing = forcing::Forcing::read(&root, &model.terrain, model.end)?;
-            let output = output::Output::read(&root, model.end)?;
+            let output = output::Output::read(&root, &model.terrain, model.end)?;
             let inputs = document.files().into_iter().chain([path.to_owned()]).collect();
-            Ok(Self { path: path.to_owned(), inputs, model, forcing, output })
+            Ok(Self { path: path.to_owned(), inputs, model, forcing, output, warnings: document.warnings() })
         })
     }
 
@@ -125,11 +131,11 @@ impl Case {
 
     /// Where the terrain's cells lie.
     pub fn georeference(&self) -> &Georeference {
-        &self.model.terrain
+        &self.model.terrain.cells
     }
 
     /// A stepper at time zero with the case's terrain, water, scheme and forcing, in any float type.
-    /// It writes nothing.
+    /// It writes nothing. Its coordinates and heights are in metres, whatever the terrain's unit.
     ///
     /// # Errors
     /// With the line and key: if a raster is damaged, lacks data or has a value out of range; if a
@@ -166,9 +172,11 @@ impl Case {
     /// The stepper at time zero, and the warnings, which are the same on every part.
     fn prepare<T: Real>(&self, link: Arc<dyn Link>) -> Result<(Stepper<T>, Vec<Warning>)> {
         with_file(&self.path, || {
-            let (mut stepper, mut warnings) = (self.model.stepper(link)?, Vec::new());
-            self.forcing.apply(&mut stepper, &mut warnings)?;
+            let mut warnings = self.warnings.clone();
+            let (mut stepper, survey) = self.model.stepper(link, &mut warnings)?;
+            self.forcing.apply(&mut stepper, (self.georeference(), survey), &mut warnings)?;
             Ok((stepper, warnings))
         })
+        .map_err(|error| self.model.terrain.restate(error))
     }
 }

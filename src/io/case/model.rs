@@ -1,27 +1,24 @@
 //! The ground, the initial water and the numerics of a case, and the stepper that they make.
 
-use std::ops::Range;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Precision;
 use super::document::{Origin, Table, Value};
-use super::inputs::MapInput;
-use super::parts::{agreed, held_rows};
+use super::doubts::{self, Spread};
+use super::map::{Holds, MapInput};
+use super::parts::agreed;
+use super::survey::Survey;
+use super::terrain::{Heights, Terrain};
 use crate::error::Expect;
-use crate::io::Georeference;
+use crate::io::Warning;
 use crate::io::error::{ErrorKind, Result, with_file};
-use crate::io::fields::{field_of, grid_of};
-use crate::io::raster::RasterReader;
 use crate::link::Link;
 use crate::real::max;
 use crate::{Axis, Field, MacGrid, Real, Scheme, State, Stepper, TimeStep, VectorField};
 
 #[derive(Clone, Debug)]
 pub(super) struct Model {
-    origin: Origin,
-    bed: PathBuf,
-    pub(super) terrain: Georeference,
+    pub(super) terrain: Terrain,
     pub(super) periodic: Vec<Axis>,
     walls: Vec<(Origin, Vec<[f64; 2]>)>,
     water: Option<Water>,
@@ -50,7 +47,7 @@ pub(super) struct Numerics {
 
 impl Model {
     pub(super) fn read(root: &Table) -> Result<Self> {
-        let ground = root.require("terrain")?.table(&["bed", "periodic"])?;
+        let ground = root.require("terrain")?.table(Terrain::KEYS)?;
         let time = root.require("time")?.table(&["end", "step", "max_step"])?;
         let initial = root.optional("initial", |value| value.table(&["level", "depth", "velocity"]))?;
         let numerics = root.optional("numerics", Numerics::read)?.unwrap_or_default();
@@ -62,64 +59,76 @@ impl Model {
         };
         let time_step_origin = time.get("step").or(time.get("max_step")).map(|step| step.origin);
         let periodic = ground.optional("periodic", |value| value.choices(&[("x", Axis::X), ("y", Axis::Y)]))?;
+        let terrain = Terrain::read(&ground)?;
         let walls = root.each("wall", |_, value| {
-            Ok((value.origin.clone(), value.table(&["points"])?.require("points")?.pairs()?))
+            Ok((value.origin.clone(), terrain.points(&value.table(&["points"])?.require("points")?)?))
         })?;
 
-        let value = ground.require("bed")?;
-        let bed = value.path()?;
-        let terrain = value.origin.check(Georeference::read(&bed))?;
-        value.origin.check(terrain.check_metric())?;
         let (mut water, mut velocity) = (None, None);
         if let Some(initial) = initial {
             water = match initial.one_of(&["level", "depth"])? {
                 None => initial.refuse(&["velocity"], "without a level or a depth").map(|()| None)?,
-                Some((0, level)) => Some(Water::Level(MapInput::read(&level, &terrain, Expect::Finite)?)),
-                Some((_, depth)) => Some(Water::Depth(MapInput::read(&depth, &terrain, Expect::NonNegative)?)),
+                Some((0, level)) => {
+                    Some(Water::Level(MapInput::read(&level, &terrain, Holds::Levels, Expect::Finite)?))
+                }
+                Some((_, depth)) => {
+                    Some(Water::Depth(MapInput::read(&depth, &terrain, Holds::Depths, Expect::NonNegative)?))
+                }
             };
             velocity = initial.optional("velocity", Value::pair)?;
         }
-        let (origin, periodic) = (value.origin, periodic.unwrap_or_default());
-        Ok(Self { origin, bed, terrain, periodic, walls, water, velocity, numerics, time_step, time_step_origin, end })
+        let periodic = periodic.unwrap_or_default();
+        Ok(Self { terrain, periodic, walls, water, velocity, numerics, time_step, time_step_origin, end })
     }
 
     /// A stepper for this part's rows, without forcing.
-    pub(super) fn stepper<T: Real>(&self, link: Arc<dyn Link>) -> Result<Stepper<T>> {
-        let mut reader = agreed(&*link, self.origin.check(RasterReader::open_on(&self.bed, &self.terrain)))?;
-        let rows = self.origin.check(held_rows(&*link, &mut reader))?;
-        let state = agreed(&*link, self.bed(reader, rows).and_then(|bed| self.state(bed)))?;
+    pub(super) fn stepper<T: Real>(
+        &self,
+        link: Arc<dyn Link>,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<(Stepper<T>, Survey)> {
+        let Terrain { origin, path, .. } = &self.terrain;
+        let (heights, survey) = self.terrain.heights(&*link, &self.periodic, warnings)?;
+        let bed = agreed(&*link, self.bed(heights))?;
+        let depth = self.depth(&bed, &*link, warnings)?;
+        let state = agreed(&*link, self.state(bed, depth))?;
         let mut stepper = Stepper::linked(state, self.numerics.scheme()?, link)?;
         if stepper.integrate(|_| 1.0) == 0.0 {
-            return self.origin.check(with_file(&self.bed, || Err(ErrorKind::missing("cell with data").into())));
+            return origin.check(with_file(path, || Err(ErrorKind::missing("cell with data").into())));
         }
         stepper.set_time_step(self.time_step)?;
-        Ok(stepper)
+        Ok((stepper, survey))
     }
 
-    fn bed<T: Real>(&self, mut reader: RasterReader, rows: Range<usize>) -> Result<Field<T>> {
-        let values = self.origin.check(reader.read_rows(rows.clone()))?;
-        let mut grid = self.origin.check(grid_of(&self.terrain, rows, &values))?;
-        grid = self.periodic.iter().copied().fold(grid, MacGrid::periodic);
+    fn bed<T: Real>(&self, heights: Heights) -> Result<Field<T>> {
+        let mut grid = self.periodic.iter().copied().fold(self.terrain.grid(&heights)?, MacGrid::periodic);
         for (origin, points) in &self.walls {
             grid = origin.check(grid.with_wall_along(points))?;
         }
-        self.origin.check(with_file(&self.bed, || {
-            let bed = field_of(&grid, &values)?;
-            bed.check("the bed", Expect::Finite)?;
-            Ok(bed)
-        }))
+        self.terrain.bed(&grid, heights)
     }
 
     /// Where a map of the water has no data, the ground is dry.
-    fn state<T: Real>(&self, bed: Field<T>) -> Result<State<T>> {
-        let grid = bed.grid().clone();
-        let depth = match &self.water {
-            None => Field::zeros(&grid)?,
-            Some(Water::Depth(depth)) => depth.field(&grid, Some(&Field::zeros(&grid)?))?,
-            Some(Water::Level(level)) => {
-                level.field(&grid, Some(&bed))?.zip_with(&bed, |level, bed| max(level - bed, T::zero()))?
-            }
+    fn depth<T: Real>(&self, bed: &Field<T>, link: &dyn Link, warnings: &mut Vec<Warning>) -> Result<Field<T>> {
+        let zeros = || Ok(Field::zeros(bed.grid())?);
+        let (input, is_level) = match &self.water {
+            None => return agreed(link, zeros()),
+            Some(Water::Depth(depth)) => (depth, false),
+            Some(Water::Level(level)) => (level, true),
         };
+        let read = |dry: &Field<T>| input.field(bed.grid(), Some(dry));
+        let mut water = agreed(link, if is_level { read(bed) } else { zeros().and_then(|dry| read(&dry)) })?;
+        let given = Spread::of(&water, link);
+        if is_level {
+            water.update(|cell, level| max(level - bed.at(cell), T::zero()));
+        }
+        warnings
+            .extend(doubts::initial_water(Spread::of(&water, link), given).map(|doubt| input.origin.warning(doubt)));
+        Ok(water)
+    }
+
+    fn state<T: Real>(&self, bed: Field<T>, depth: Field<T>) -> Result<State<T>> {
+        let grid = bed.grid().clone();
         let state = State::new(bed, depth)?;
         let Some(velocity) = self.velocity else { return Ok(state) };
         Ok(state.with_velocity(VectorField::from_fn(&grid, |axis, _, _| T::of(velocity[axis as usize]))?)?)

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use super::document::{Origin, Table, Value};
 use super::forcing::{Named, Names};
+use super::terrain::{Measure, Terrain};
 use crate::error::Expect;
+use crate::io::GaugeSite;
 use crate::io::error::Result;
-use crate::io::{GaugeSite, read_gauges};
 
 /// The depth, in metres, above which speed counts; and arrival, unless the case says otherwise.
 pub(super) const WET_DEPTH: f64 = 1e-3;
@@ -26,6 +27,8 @@ pub(super) const FRAMES: &str = "fields";
 /// The files that a run adds to as it goes.
 pub(super) const GROWING_FILES: [&str; 4] = [GAUGES, SECTIONS, NETCDF, VTK_INDEX];
 pub(super) const MAPS: [&str; 5] = ["depth", "max_depth", "max_level", "max_speed", "arrival_time"];
+pub(super) const MEASURES: [Measure; MAPS.len()] =
+    [Measure::Other("m"), Measure::Other("m"), Measure::Level, Measure::Other("m/s"), Measure::Other("s")];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum MapFormat {
@@ -74,7 +77,7 @@ pub(super) struct Output {
 }
 
 impl Output {
-    pub(super) fn read(root: &Table, end: f64) -> Result<Self> {
+    pub(super) fn read(root: &Table, terrain: &Terrain, end: f64) -> Result<Self> {
         let mut names = Names::default();
         let share = |intervals: f64| if end > 0.0 { end / intervals } else { 1.0 };
         let mut output = Self {
@@ -82,7 +85,7 @@ impl Output {
             gauges: None,
             sections: root.each("section", |index, value| {
                 let table = value.table(&["name", "points"])?;
-                names.give(value, &table, format!("section {}", index + 1), table.require("points")?.pairs()?)
+                names.give(value, &table, format!("section {}", index + 1), terrain.points(&table.require("points")?)?)
             })?,
             gauge_interval: share(GAUGE_INTERVALS),
             gauge_interval_origin: None,
@@ -94,11 +97,11 @@ impl Output {
             checkpoint_interval: root
                 .optional("checkpoint", |value| value.table(&["interval"])?.require("interval")?.positive())?,
         };
-        root.optional("output", |value| output.amend(value))?;
+        root.optional("output", |value| output.amend(value, terrain))?;
         Ok(output)
     }
 
-    fn amend(&mut self, value: &Value) -> Result<()> {
+    fn amend(&mut self, value: &Value, terrain: &Terrain) -> Result<()> {
         let keys = ["format", "gauges", "gauge_interval", "fields", "field_interval", "arrival_depth", "picture"];
         let table = value.table(&keys)?;
         for (key, value) in keys.into_iter().filter_map(|key| Some((key, table.get(key)?))) {
@@ -106,7 +109,7 @@ impl Output {
                 "format" => self.format = value.choice(&[("tif", MapFormat::GeoTiff), ("asc", MapFormat::Ascii)])?,
                 "gauges" => {
                     let path = value.path()?;
-                    let sites = value.origin.check(read_gauges(&path))?;
+                    let sites = terrain.gauges(&value, &path)?;
                     self.gauges = Some((value.origin, path, sites));
                 }
                 "gauge_interval" => {

@@ -66,6 +66,14 @@ pub(super) fn on_first(link: &dyn Link, work: impl FnOnce() -> Result<()>) -> Re
     OnFirst::new(link, work).map(drop)
 }
 
+/// The greatest of all the parts' values, and the least index that has it.
+pub(super) fn greatest_at(link: &dyn Link, values: impl Iterator<Item = (f64, usize)>) -> Option<(f64, usize)> {
+    let (own, index) = values.fold((f64::NEG_INFINITY, 0), |best, next| if next.0 > best.0 { next } else { best });
+    let greatest = link.max(own);
+    let index = -link.max(if own == greatest { -(index as f64) } else { f64::NEG_INFINITY });
+    (greatest > f64::NEG_INFINITY).then_some((greatest, index as usize))
+}
+
 /// The rows of this part, chosen so that all have about as many cells with data.
 pub(super) fn held_rows(link: &dyn Link, terrain: &mut RasterReader) -> Result<Range<usize>> {
     let (nx, ny) = (terrain.georeference().nx(), terrain.georeference().ny());

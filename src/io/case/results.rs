@@ -5,9 +5,10 @@ use std::path::Path;
 use serde_json::json;
 
 use super::Case;
-use super::output::{MAPS, MapFormat, PICTURE, SUMMARY};
+use super::output::{MAPS, MEASURES, MapFormat, PICTURE, SUMMARY};
 use super::parts::{OnFirst, agreed, on_first};
 use super::provenance::{CHECKSUMS, checksum};
+use super::terrain::Measure;
 use crate::io::error::{ErrorKind, Result, with_file};
 use crate::io::picture::FloodPicture;
 use crate::io::raster::RasterWriter;
@@ -117,11 +118,11 @@ pub(super) fn write<T: Real>(case: &Case, stepper: &Stepper<T>, folder: &Path, e
     let max_speed = |cell| envelopes.max_speed_at(cell);
     let arrival_time = |cell| envelopes.arrival_time_at(cell);
     let maps: [Quantity<'_, T>; MAPS.len()] = [&depth, &max_depth, &max_level, &max_speed, &arrival_time];
-    for (name, quantity) in MAPS.into_iter().zip(maps) {
-        write_map(case, stepper, &folder.join(case.output.format.file(name)), quantity)?;
+    for ((name, measure), quantity) in MAPS.into_iter().zip(MEASURES).zip(maps) {
+        write_map(case, stepper, &folder.join(case.output.format.file(name)), measure, quantity)?;
     }
     if case.output.picture {
-        let mut picture = OnFirst::new(link, || Ok(FloodPicture::new(case.georeference())))?;
+        let mut picture = OnFirst::new(link, || Ok(FloodPicture::new(&case.georeference().in_metres()?)))?;
         let bed = |cell| state.bed().at(cell);
         picture.stream(stepper, [&bed, &max_depth], |picture, [bed, depth]| picture.add_rows(bed, depth))?;
         picture.finish(link, |picture| picture.write(&folder.join(PICTURE)))?;
@@ -160,10 +161,17 @@ fn checksums(case: &Case, folder: &Path) -> Result<serde_json::Value> {
     written.map(entry).collect()
 }
 
-fn write_map<T: Real>(case: &Case, stepper: &Stepper<T>, path: &Path, quantity: Quantity<'_, T>) -> Result<()> {
+fn write_map<T: Real>(
+    case: &Case,
+    stepper: &Stepper<T>,
+    path: &Path,
+    measure: Measure,
+    quantity: Quantity<'_, T>,
+) -> Result<()> {
+    let cells = case.model.terrain.cells_for(measure, case.output.format);
     let mut writer = OnFirst::new(&*stepper.link, || match case.output.format {
-        MapFormat::GeoTiff => RasterWriter::geotiff(path, case.georeference()),
-        MapFormat::Ascii => RasterWriter::ascii(path, case.georeference(), RasterWriter::USUAL_NODATA),
+        MapFormat::GeoTiff => RasterWriter::geotiff(path, &cells),
+        MapFormat::Ascii => RasterWriter::ascii(path, &cells, RasterWriter::USUAL_NODATA),
     })?;
     writer.stream(stepper, [quantity], |writer, [block]| writer.write_rows(block))?;
     writer.finish(&*stepper.link, RasterWriter::finish)

@@ -117,7 +117,8 @@ impl<'a> Run<'a> {
             warnings.push(warning);
         };
         let link = &*link;
-        let instruments = with_file(&case.path, || Instruments::new(case, &stepper))?;
+        let instruments = with_file(&case.path, || Instruments::new(case, &stepper))
+            .map_err(|error| case.model.terrain.restate(error))?;
         with_file(&case.path, || Ok(stepper.track_envelopes(WET_DEPTH, case.output.arrival_depth)?))?;
         let reserve = with_file(&case.path, || Reserve::new(case, link))?;
         let check_start = |stepper: &Stepper<T>| {

@@ -1,7 +1,7 @@
 //! From TIFF tags and samples to a georeference and values.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use geotiff_core::geokeys::{self as key, GeoKeyDirectory};
 use geotiff_core::{GeoTransform, RasterType};
@@ -11,9 +11,9 @@ use super::*;
 use crate::io::crs::Crs;
 use crate::io::error::Result;
 use crate::io::georeference::Georeference;
-use crate::io::raster::is_nodata;
+use crate::io::measure::needs_warping;
+use crate::io::metadata::{self, Meaning, Metadata};
 use crate::io::rows;
-use crate::io::text::Text;
 
 fn numbers<const N: usize>(image: &Ifd, tag: u16) -> Option<[f64; N]> {
     image.tag(tag)?.value.as_f64_vec()?.first_chunk().copied()
@@ -21,17 +21,6 @@ fn numbers<const N: usize>(image: &Ifd, tag: u16) -> Option<[f64; N]> {
 
 fn text(image: &Ifd, tag: u16) -> &str {
     image.tag(tag).and_then(|tag| tag.value.as_str()).unwrap_or("")
-}
-
-/// The text of the first XML element whose opening tag contains `marker`.
-fn element<'a>(xml: &'a str, marker: &str) -> Option<&'a str> {
-    xml.split_once(marker)?.1.split(['>', '<']).nth(1)
-}
-
-fn sidecar(path: &Path, suffix: &str) -> Option<PathBuf> {
-    let mut name = path.as_os_str().to_owned();
-    name.push(suffix);
-    Some(PathBuf::from(name)).filter(|path| path.is_file())
 }
 
 fn geokeys(image: &Ifd) -> Result<GeoKeyDirectory> {
@@ -44,22 +33,26 @@ fn geokeys(image: &Ifd) -> Result<GeoKeyDirectory> {
 }
 
 /// The map from columns and rows to the coordinates of cell corners.
-fn transform(image: &Ifd, keys: &GeoKeyDirectory) -> Result<GeoTransform> {
+fn transform(image: &Ifd, keys: &GeoKeyDirectory, beside: Option<[f64; 6]>) -> Result<GeoTransform> {
     let anchor = match keys.get_short(key::GT_RASTER_TYPE) {
         Some(2) => RasterType::PixelIsPoint,
         _ => RasterType::PixelIsArea,
     };
-    let transform = match (numbers(image, TIEPOINT), numbers(image, PIXEL_SCALE), numbers(image, TRANSFORMATION)) {
-        (Some(tiepoint), Some([dx, dy]), _) => {
-            GeoTransform::from_tiepoint_and_scale_with_raster_type(&tiepoint, &[dx, dy, 0.0], anchor)
-        }
-        (_, _, Some(matrix)) => GeoTransform::from_transformation_matrix_with_raster_type(&matrix, anchor),
-        _ => {
-            let advice = "give it a position and cell size with gdal_translate -a_ullr \
-                          (plain gdal_translate embeds a world file)";
-            return Err(ErrorKind::unsupported("a TIFF without georeferencing", advice).into());
-        }
-    };
+    let transform =
+        match (beside, numbers(image, TIEPOINT), numbers(image, PIXEL_SCALE), numbers(image, TRANSFORMATION)) {
+            (Some([origin_x, pixel_width, skew_x, origin_y, skew_y, pixel_height]), ..) => {
+                GeoTransform { origin_x, pixel_width, skew_x, origin_y, skew_y, pixel_height }
+            }
+            (_, Some(tiepoint), Some([dx, dy]), _) => {
+                GeoTransform::from_tiepoint_and_scale_with_raster_type(&tiepoint, &[dx, dy, 0.0], anchor)
+            }
+            (.., Some(matrix)) => GeoTransform::from_transformation_matrix_with_raster_type(&matrix, anchor),
+            _ => {
+                let advice = "embed its world file with `gdal_translate in.tif out.tif`, or give its edges with \
+                          `gdal_translate -a_ullr <west> <north> <east> <south> in.tif out.tif`";
+                return Err(ErrorKind::unsupported("a TIFF without georeferencing", advice).into());
+            }
+        };
     // Round-off leaves a skew that moves no cell by a millionth of its size.
     let is_negligible = |skew: f64, cells: u32, size: f64| (skew * f64::from(cells)).abs() <= 1e-6 * size.abs();
     if is_negligible(transform.skew_x, image.height(), transform.pixel_width)
@@ -67,52 +60,21 @@ fn transform(image: &Ifd, keys: &GeoKeyDirectory) -> Result<GeoTransform> {
     {
         Ok(transform)
     } else {
-        Err(ErrorKind::NotMetric { reason: "is rotated or sheared".into() }.into())
+        Err(needs_warping("is rotated or sheared".into(), "").into())
     }
 }
 
-/// How stored samples become values.
-struct Meaning {
-    nodata: Option<f64>,
-    scale: f64,
-    offset: f64,
-}
-
-impl Meaning {
-    /// GDAL looks in the `.aux.xml` sidecar, then in its own tags, then at the vertical scale.
-    fn read(path: &Path, image: &Ifd, keys: &GeoKeyDirectory) -> Result<Self> {
-        let auxiliary = sidecar(path, ".aux.xml").map(|path| Text::read(&path)).transpose()?;
-        let auxiliary = auxiliary.map(|text| text.content).unwrap_or_default();
-        let setting = |name: &str, in_tag: Option<&str>| {
-            let text =
-                element(&auxiliary, &format!("<{name}")).or(in_tag).map(str::trim).filter(|text| !text.is_empty());
-            let parse = |text: &str| {
-                text.replace(',', ".").parse::<f64>().map_err(|_| ErrorKind::value(name, text, "a number"))
-            };
-            text.map(parse).transpose()
-        };
-        let (scale, offset) = match (numbers(image, PIXEL_SCALE), numbers(image, TIEPOINT)) {
-            (Some([_, _, dz]), Some([_, _, k, _, _, z])) if dz != 0.0 && keys.get(key::VERTICAL_CS_TYPE).is_some() => {
-                (dz, z - k * dz)
-            }
-            _ => (1.0, 0.0),
-        };
-        let metadata = text(image, GDAL_METADATA);
-        Ok(Self {
-            nodata: setting("NoDataValue", Some(text(image, GDAL_NODATA)))?,
-            scale: setting("Scale", element(metadata, "role=\"scale\""))?.unwrap_or(scale),
-            offset: setting("Offset", element(metadata, "role=\"offset\""))?.unwrap_or(offset),
-        })
+/// What the file's own tags say of its samples. GDAL looks at its own, and then at the vertical scale.
+fn tagged(image: &Ifd, keys: &GeoKeyDirectory) -> Result<Metadata> {
+    let mut tags = Metadata::parse(text(image, GDAL_METADATA))?;
+    tags.nodata = metadata::number("NoDataValue", text(image, GDAL_NODATA))?.or(tags.nodata);
+    if let (Some([_, _, dz]), Some([_, _, k, _, _, z])) = (numbers(image, PIXEL_SCALE), numbers(image, TIEPOINT))
+        && dz != 0.0
+        && keys.get(key::VERTICAL_CS_TYPE).is_some()
+    {
+        (tags.scale, tags.offset) = (tags.scale.or(Some(dz)), tags.offset.or(Some(z - k * dz)));
     }
-
-    fn value(&self, sample: f64) -> f64 {
-        match self.nodata {
-            Some(nodata) if is_nodata(sample, nodata) => f64::NAN,
-            // Adding a zero offset would lose the sign of −0.
-            _ if self.offset == 0.0 => sample * self.scale,
-            _ => sample * self.scale + self.offset,
-        }
-    }
+    Ok(tags)
 }
 
 pub struct Reader {
@@ -125,29 +87,23 @@ pub struct Reader {
 }
 
 impl Reader {
-    pub fn open(path: &Path) -> Result<(Self, Georeference)> {
+    /// What lies `beside` the file comes first, as in GDAL.
+    pub fn open(path: &Path, beside: Metadata) -> Result<(Self, Georeference)> {
         let file = TiffFile::open(path).map_err(tiff_error)?;
         let image = file.ifd(0).map_err(tiff_error)?;
         if image.samples_per_pixel() != 1 {
             let what = format!("a raster with {} bands", image.samples_per_pixel());
-            return Err(ErrorKind::unsupported(what, "choose one with gdal_translate -b").into());
-        }
-        if sidecar(path, ".msk").is_some() {
-            let advice = "turn it into nodata with gdalwarp -dstnodata";
-            return Err(ErrorKind::unsupported("a mask in a .msk file", advice).into());
+            return Err(ErrorKind::unsupported(what, "choose one: `gdal_translate -b 1 in.tif out.tif`").into());
         }
         let keys = geokeys(image)?;
-        let transform = transform(image, &keys)?;
+        let transform = transform(image, &keys, beside.transform)?;
         let [west, south, ..] = transform.bounds(image.width(), image.height());
         let size = [image.width() as usize, image.height() as usize];
         let spacing = [transform.pixel_width.abs(), transform.pixel_height.abs()];
         let mut grid = Georeference::new(size, [west, south], spacing)?;
-        let meaning = Meaning::read(path, image, &keys)?;
-        let unit = element(text(image, GDAL_METADATA), "role=\"unittype\"").unwrap_or("").to_lowercase();
-        grid.values_in_feet = ["ft", "foot", "feet"].iter().any(|name| unit.contains(name));
-        if keys.keys.iter().any(|key| key.id >= key::GEOGRAPHIC_TYPE) || keys.get_short(key::GT_MODEL_TYPE) == Some(2) {
-            grid.crs = Some(Crs::GeoKeys(keys));
-        }
+        let metadata = beside.or(tagged(image, &keys)?);
+        let meaning = metadata.meaning();
+        (grid.labels, grid.crs) = (metadata.labels(), metadata.crs.or_else(|| Crs::of_keys(keys)));
         let is_mask = |other: &Ifd| other.tag(SUBFILE_TYPE).and_then(|tag| tag.value.as_u32()) == Some(MASK);
         let mask = file.ifds().iter().position(is_mask).filter(|&index| index > 0);
         let (east_first, north_first) = (transform.pixel_width < 0.0, transform.pixel_height < 0.0);

@@ -33,6 +33,9 @@ impl Writer {
             .tag(Tag::new(PIXEL_SCALE, TagValue::Double(vec![grid.dx(), grid.dy(), 0.0])))
             .tag(Tag::new(TIEPOINT, TagValue::Double(vec![0.0, 0.0, 0.0, west, north, 0.0])))
             .tag(Tag::new(GDAL_NODATA, TagValue::Ascii("nan".into())));
+        if let Some(labels) = grid.labels.to_tag() {
+            image = image.tag(Tag::new(GDAL_METADATA, TagValue::Ascii(labels)));
+        }
         if let Some(keys) = grid.crs.as_ref().and_then(Crs::geokeys) {
             let (directory, doubles, text) = serialize(keys)?;
             image = image.tag(Tag::new(KEY_DIRECTORY, TagValue::Short(directory)));

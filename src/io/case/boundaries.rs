@@ -1,0 +1,113 @@
+//! The boundaries of a case against its ground: those that miss it, and water that has no way out.
+
+use super::forcing::Named;
+use super::parts::greatest_at;
+use super::survey::Survey;
+use crate::forcing::{Boundary, Condition, Series};
+use crate::io::error::{ErrorKind, Result};
+use crate::io::{Georeference, Warning};
+use crate::{Axis, Real, Stepper};
+
+/// In metres: how deep rain may stand against a closed edge before it leaves, and raise no doubt.
+const POND_DEPTH: f64 = 1.0;
+/// A wave that takes this many crossings of a closed basin to rise lifts all of it alike, to twice
+/// its own height. A sine rises in 0.4 of its period, so the basin is under a tenth of its length.
+const SLOW_RISE: f64 = 4.0;
+
+/// Sets the boundaries, and gives the lowest bed by which water can leave.
+pub(super) fn set<T: Real>(
+    stepper: &mut Stepper<T>,
+    boundaries: &[Named<Boundary>],
+    end: f64,
+    warnings: &mut Vec<Warning>,
+) -> Result<Option<f64>> {
+    let mut outlets = Vec::new();
+    let mut waves = Vec::new();
+    for Named { origin, name, item } in boundaries {
+        let Some(bed) = origin.check(lowest_bed(stepper, item).map_err(|error| error.named(name)))? else {
+            let what = format!("\"{name}\" touches no ground: the terrain has no data in any cell along it");
+            if item.condition.series().next().is_some() {
+                return Err(origin.blame(ErrorKind::conflict(format!("{what}, so no water could cross it"))));
+            }
+            warnings.push(origin.warning(format!("{what}, so it is left out")));
+            continue;
+        };
+        origin.check(stepper.set_boundary(name, item.clone()))?;
+        warnings.extend(below_the_bed(&item.condition, bed, end).map(|doubt| origin.warning(doubt)));
+        match &item.condition {
+            Condition::Wall => {}
+            Condition::Discharge(inflow, _) if inflow.range(0.0, end).0 >= 0.0 => {}
+            _ => outlets.push(bed),
+        }
+        if let Condition::Open(Some(level)) = &item.condition {
+            waves.extend(slow_wave(stepper, item.side.axis(), level, bed, end).map(|doubt| origin.warning(doubt)));
+        }
+    }
+    // With another opening the wave may pass through.
+    warnings.extend(waves.into_iter().filter(|_| outlets.len() == 1));
+    Ok(outlets.into_iter().reduce(f64::min))
+}
+
+fn lowest_bed<T: Real>(stepper: &Stepper<T>, boundary: &Boundary) -> crate::Result<Option<f64>> {
+    let (grid, axis) = (stepper.grid(), boundary.side.axis());
+    let outermost = if boundary.side.is_high() { grid.shape()[axis as usize] - 1 } else { 0 };
+    let cells = boundary.faces(grid)?.map(|index| axis.orient(outermost, index)).filter(|&[i, j]| grid.is_fluid(i, j));
+    let depths = cells.map(|cell| (-stepper.state().bed().at(cell).as_f64(), 0));
+    Ok(greatest_at(&*stepper.link, depths).map(|(depth, _)| -depth))
+}
+
+/// Levels that are heights on a gauge, and not above the terrain's datum, mostly lie under the ground.
+fn below_the_bed(condition: &Condition, bed: f64, end: f64) -> Option<String> {
+    let what = match condition {
+        Condition::Rating(curve) if curve.last()?[0] <= bed => "the whole rating curve lies",
+        Condition::Rating(curve) if curve.last()?[0] - bed < bed - curve.first()?[0] => "most of the rating curve lies",
+        Condition::Wall | Condition::Discharge(..) => return None,
+        other if other.series().next()?.range(0.0, end).1 < bed => "every level lies",
+        _ => return None,
+    };
+    Some(format!(
+        "{what} below the lowest bed along the boundary, {} m; levels are above the terrain's datum, \
+         so add the height of the gauge's zero to heights on a gauge",
+        bed as f32
+    ))
+}
+
+fn slow_wave<T: Real>(stepper: &Stepper<T>, axis: Axis, level: &Series, bed: f64, end: f64) -> Option<String> {
+    let (least, greatest) = level.range(0.0, end);
+    // The slope is weighted by the change that it makes, so that a calm counts for nothing.
+    let pieces = level.points().windows(2).map(|pair| ((pair[1].1 - pair[0].1).abs(), pair[1].0 - pair[0].0));
+    let (change, weighted) = pieces.fold((0.0, 0.0), |sums, (rise, time)| (sums.0 + rise, sums.1 + rise * rise / time));
+    let (rise_time, edges) = ((greatest - least) * change / weighted, stepper.grid().edges(axis));
+    let crossing = (edges.last()? - edges.first()?) / (stepper.scheme().gravity() * (greatest - bed)).sqrt();
+    (rise_time > SLOW_RISE * crossing).then(|| {
+        format!(
+            "the wave rises in about {rise_time:.0} s and crosses the basin in {crossing:.0} s, so with its reflection \
+             the water will have twice its range; for a tide that a gauge has measured, use kind = \"level\""
+        )
+    })
+}
+
+/// Why rain would pond, given the lowest bed by which water can leave.
+pub(super) fn trapped_rain<T: Real>(
+    stepper: &Stepper<T>,
+    outlet: Option<f64>,
+    survey: Survey,
+    cells: &Georeference,
+) -> Option<String> {
+    let Some(outlet) = outlet else {
+        return Some(
+            "the rain has no way out: the sides and the edge of the data are walls, and no boundary opens them".into(),
+        );
+    };
+    let (lowest, index) = survey.lowest_on_edge?;
+    let depth = stepper.state().depth().get(index % cells.nx(), index / cells.nx());
+    let is_in_a_lake = stepper.link.any(depth.is_some_and(|depth| depth > T::zero()));
+    (outlet - lowest > POND_DEPTH && !is_in_a_lake).then(|| {
+        format!(
+            "the rain has no way out at the lowest point of the terrain's edge, {}: it must stand {:.1} m deep there \
+             to reach a boundary, since the edge of the data is a wall; crop the raster so that this cell lies on an open side",
+            cells.name_cell(index),
+            outlet - lowest
+        )
+    })
+}
