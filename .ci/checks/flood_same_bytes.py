@@ -97,9 +97,9 @@ def assert_same(
 
 @contextmanager
 def midway(
-    case: Path, output: Path, ranks: int | None
+    case: Path, output: Path, ranks: int | None, frame: int
 ) -> Iterator[subprocess.Popen[str]]:
-    """A run that cannot end by itself, however slow this script is, once it has passed 100 s."""
+    """A run that cannot end by itself, however slow this script is, once it has stored `frame`."""
     case.write_text(case.read_text().replace("end = 600", "end = 1e7"))
     with subprocess.Popen(
         command(case, output, ranks),
@@ -110,8 +110,7 @@ def midway(
         preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),  # noqa: PLW1509
     ) as process:
         try:
-            # The frame at 100 s lies between two checkpoints.
-            while not (output / "fields/000005.vti").exists():
+            while not (output / f"fields/{frame:06}.vti").exists():
                 assert process.poll() is None, process.communicate()
                 time.sleep(0.002)
             yield process
@@ -128,7 +127,7 @@ def children(process: subprocess.Popen[str]) -> list[int]:
 
 def assert_resumes(case: Path, output: Path, ranks: int | None, what: str) -> None:
     """Resumes up to a frame soon after the stored ones. Steps end on frames, wherever the run does."""
-    end = 20 * (len(list((output / "fields").glob("*.vti"))) + 2)
+    end = 20 * (len(list((output / "fields").glob("*.vti"))) + 1)
     case.write_text(case.read_text().replace("end = 1e7", f"end = {end}"))
     expected = run(case, output.with_name(f"{output.name}-unbroken"), None)
     found = run(case, output, ranks, "--resume")
@@ -140,7 +139,8 @@ def assert_resumes(case: Path, output: Path, ranks: int | None, what: str) -> No
 def check_kill(folder: Path, before: int | None, after: int | None) -> None:
     case, output = folder / "killed.toml", folder / f"killed-{before}"
     case.write_text(CASE)
-    with midway(case, output, before) as process:
+    # The frame at 100 s lies between two checkpoints.
+    with midway(case, output, before, 5) as process:
         # A launcher must live to take the other ranks with it.
         os.kill(children(process)[0] if before else process.pid, signal.SIGKILL)
         process.communicate(timeout=PATIENCE)
@@ -155,13 +155,13 @@ def check_signal(
 ) -> None:
     case, output = folder / "stopped.toml", folder / f"{number.name}-{to_a_rank}"
     case.write_text(CASE.replace("checkpoint.interval = 70", ""))
-    with midway(case, output, ranks) as process:
+    with midway(case, output, ranks, 1) as process:
         # Twice, as `timeout` does. A launcher would take the second as an order to kill.
         for _ in range(1 if ranks else 2):
             os.kill(children(process)[-1] if to_a_rank else process.pid, number)
         _, said = process.communicate(timeout=PATIENCE)
     summary = json.loads((output / "summary.json").read_text())
-    assert not summary["finished"] and summary["time"] >= 100, summary
+    assert not summary["finished"] and summary["time"] >= 20, summary
     assert (output / "max_depth.tif").exists() and (output / "flood.png").exists()
     assert said.count("--resume") == 1, said
     is_launchers = ranks and not to_a_rank and number != signal.SIGUSR1

@@ -39,6 +39,7 @@ cc -std=c99 "${flags[@]}" "$hosts/host.c" "${shared[@]}" -lm -o c_shared
 cc -std=c99 "${flags[@]}" "$hosts/host.c" "$libraries/libshallow_water.a" -lm -lpthread -ldl -o c_static
 gfortran -std=f2008 "${flags[@]}" "$root/include/shallow_water.f90" "$hosts/host.f90" "${shared[@]}" -o fortran
 same_as_rust ./c_static
+{ ./c_static 2>&1 >/dev/full || true; } | grep "cannot write to standard output"
 same_as_rust valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=all --show-leak-kinds=all ./c_shared
 # With threads, rayon leaves a few blocks in a list that lasts as long as the process.
 same_as_rust valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect \

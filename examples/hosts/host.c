@@ -85,5 +85,9 @@ int main(int argc, char **argv) {
     }
     printf("time %.17g\nvolume %.17g\nentered %.17g\nleft %.17g\n", time, budget[1], budget[2], budget[3]);
     printf("gauge %.17g\nchecksum %.17g\n", reading[0], checksum);
+    if (fflush(stdout) != 0) {
+        perror("error: cannot write to standard output");
+        return EXIT_FAILURE;
+    }
     return EXIT_SUCCESS;
 }

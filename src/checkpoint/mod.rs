@@ -17,6 +17,7 @@ use record::Tag;
 use crate::{
     atomic::{AtomicFile, Failure},
     error::{CheckpointFault, Error, Result},
+    field::Plane,
     link::agreed,
     real::Real,
     stepper::{AccountKind, Stepper},
@@ -91,7 +92,7 @@ impl<T: Real> Stepper<T> {
     /// differs in its grid, precision, scheme, gravity, the names and places of its boundaries, its
     /// having infiltration, or the depths of its envelopes. The stepper is then as it was.
     pub fn restore_checkpoint(&mut self, mut reader: impl Read) -> Result<()> {
-        agreed(&*self.link, restore::read(self, &mut reader))?.apply(self);
+        agreed(&*self.link, restore::read(self, &mut reader, Vec::new()))?.apply(self);
         Ok(())
     }
 
@@ -100,9 +101,13 @@ impl<T: Real> Stepper<T> {
     /// # Errors
     /// As for `restore_checkpoint`, with the path.
     pub fn restore_checkpoint_file(&mut self, path: impl AsRef<Path>) -> Result<()> {
-        let file = File::open(&path).map_err(|cause| CheckpointFault::Io(cause).error());
-        let saved = file.and_then(|file| restore::read(self, &mut BufReader::new(file)));
-        agreed(&*self.link, saved.map_err(|error| in_file(path.as_ref(), error)))?.apply(self);
+        self.restore_file_into(path.as_ref(), Vec::new())
+    }
+
+    fn restore_file_into(&mut self, path: &Path, spare: Vec<Plane<T>>) -> Result<()> {
+        let file = File::open(path).map_err(|cause| CheckpointFault::Io(cause).error());
+        let saved = file.and_then(|file| restore::read(self, &mut BufReader::new(file), spare));
+        agreed(&*self.link, saved.map_err(|error| in_file(path, error)))?.apply(self);
         Ok(())
     }
 }

@@ -6,16 +6,15 @@ use crate::{error::Result, field::Plane, link::agreed, real::Real, stepper::Step
 
 impl<T: Real> Stepper<T> {
     /// [`restore_checkpoint_file`](Self::restore_checkpoint_file) in the memory that stepping needs.
-    /// The fields that the checkpoint replaces are freed first, so a refused one takes the stepper with it.
+    /// It reads into the fields that it replaces, so a refused checkpoint takes the stepper with it.
     pub(crate) fn replaced_by_checkpoint(mut self, path: &Path) -> Result<Self> {
         let grid = self.grid().clone();
         let peaks = self.tracker.iter_mut().flat_map(|tracker| &mut tracker.peaks.0);
         let soil = self.forcing.soil.iter_mut().map(|(_, soil)| &mut soil.taken);
         let fields = peaks.chain(soil).chain([&mut self.state.bed]).map(|field| &mut field.plane);
-        let mut planes = fields.chain(self.state.water.planes_mut());
-        agreed(&*self.link, planes.try_for_each(|plane| Plane::uniform(&grid, T::zero()).map(|row| *plane = row)))?;
-        drop(planes);
-        self.restore_checkpoint_file(path)?;
+        let take = |plane| Ok(std::mem::replace(plane, Plane::uniform(&grid, T::zero())?));
+        let spare = agreed(&*self.link, fields.chain(self.state.water.planes_mut()).map(take).collect())?;
+        self.restore_file_into(path, spare)?;
         Ok(self)
     }
 }

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     error::{CheckpointFault, Error, Place, Result},
-    field::{Field, Location, VectorField},
+    field::{Field, Location, Plane, VectorField},
     forcing::characteristics::Crossing,
     grid::{Axis, FLUID, MacGrid, Side, WALL},
     real::{Real, Total},
@@ -52,8 +52,9 @@ impl<T: Real> Saved<T> {
     }
 }
 
-pub(super) fn read<T: Real>(stepper: &Stepper<T>, source: &mut dyn Read) -> Result<Saved<T>> {
-    let (input, grid) = (&mut Reader::start(source)?, stepper.grid());
+/// Fields are read into the `spare` planes of the stepper's grid, and then into new ones.
+pub(super) fn read<T: Real>(stepper: &Stepper<T>, source: &mut dyn Read, mut spare: Vec<Plane<T>>) -> Result<Saved<T>> {
+    let (input, grid, spare) = (&mut Reader::start(source)?, stepper.grid(), &mut spare);
     input.open(SCHEME)?;
     same(other_setup, "the number of bits in a value", input.count()?, 8 * width::<T>())?;
     same(other_setup, "the scheme", &*input.text()?, stepper.scheme().name())?;
@@ -65,17 +66,17 @@ pub(super) fn read<T: Real>(stepper: &Stepper<T>, source: &mut dyn Read) -> Resu
     if steps > u64::MAX / 2 {
         return Err(input.damaged("the number of steps is out of range"));
     }
-    let (bed, depth) = (field(input, BED, grid, f64::is_finite)?, field(input, DEPTH, grid, is_depth)?);
+    let (bed, depth) = (field(input, BED, grid, spare, f64::is_finite)?, field(input, DEPTH, grid, spare, is_depth)?);
     let velocity = VectorField {
-        x: field(input, VELOCITY[0], grid, f64::is_finite)?,
-        y: field(input, VELOCITY[1], grid, f64::is_finite)?,
+        x: field(input, VELOCITY[0], grid, spare, f64::is_finite)?,
+        y: field(input, VELOCITY[1], grid, spare, f64::is_finite)?,
     };
     let (ledger, ports) = (budget(input, &stepper.ledger)?, boundaries(input, stepper)?);
 
     let has_soil = input.is_next(SOIL)?;
     same(other_setup, "infiltration", presence(has_soil), presence(stepper.infiltrated().is_some()))?;
-    let soil = has_soil.then(|| field(input, SOIL, grid, f64::is_finite)).transpose()?;
-    let tracker = envelopes(input, stepper)?;
+    let soil = has_soil.then(|| field(input, SOIL, grid, spare, f64::is_finite)).transpose()?;
+    let tracker = envelopes(input, stepper, spare)?;
     input.open(END)?;
     let state = State { bed, water: Water { depth, velocity } };
     Ok(Saved { steps, time, rate, state, ledger, ports, soil, tracker })
@@ -153,9 +154,10 @@ fn field<T: Real, L: Location>(
     input: &mut Reader<'_>,
     tag: Tag,
     grid: &MacGrid,
+    spare: &mut Vec<Plane<T>>,
     allowed: fn(f64) -> bool,
 ) -> Result<Field<T, L>> {
-    let mut field = Field::zeros(grid)?;
+    let mut field = spare.pop().map_or_else(|| Field::zeros(grid), |plane| Ok(Field::zeros_in(grid, plane)))?;
     rows(input, tag, [field.shape()[0], field.whole_rows()], field.row_range(), |input, [i, j]| {
         let value = input.real(allowed)?;
         if field.holds([i, j]) {
@@ -213,7 +215,11 @@ fn boundaries<T: Real>(input: &mut Reader<'_>, stepper: &Stepper<T>) -> Result<V
 }
 
 /// Saved envelopes go on even if the stepper was not tracking any, so that none are lost.
-fn envelopes<T: Real>(input: &mut Reader<'_>, stepper: &Stepper<T>) -> Result<Option<Tracker<T>>> {
+fn envelopes<T: Real>(
+    input: &mut Reader<'_>,
+    stepper: &Stepper<T>,
+    spare: &mut Vec<Plane<T>>,
+) -> Result<Option<Tracker<T>>> {
     if !input.is_next(ENVELOPES)? {
         same(other_setup, "the tracking of envelopes", presence(false), presence(stepper.tracker.is_some()))?;
         return Ok(None);
@@ -224,7 +230,7 @@ fn envelopes<T: Real>(input: &mut Reader<'_>, stepper: &Stepper<T>) -> Result<Op
         same(other_setup, "the envelopes' depth for speed", depths[0], tracker.depths[0])?;
         same(other_setup, "the envelopes' depth for arrival", depths[1], tracker.depths[1])?;
     }
-    let peak = |input: &mut Reader<'_>, tag| field(input, tag, grid, is_number);
+    let mut peak = |input: &mut Reader<'_>, tag| field(input, tag, grid, spare, is_number);
     let peaks = Peaks([peak(input, PEAKS[0])?, peak(input, PEAKS[1])?, peak(input, PEAKS[2])?]);
     let earlier =
         if input.is_next(EARLIER[0])? { Some([peak(input, EARLIER[0])?, peak(input, EARLIER[1])?]) } else { None };

@@ -61,6 +61,12 @@ impl<T: Real, L: Location> Field<T, L> {
         Ok(Self { grid: grid.clone(), plane: Plane::new(grid, T::zero())?, location: PhantomData })
     }
 
+    /// A field of zeros in the memory of another on the same grid.
+    pub(crate) fn zeros_in(grid: &MacGrid, mut plane: Plane<T>) -> Self {
+        plane.fill(T::zero());
+        Self { grid: grid.clone(), plane, location: PhantomData }
+    }
+
     /// A field with one value everywhere.
     ///
     /// # Errors

@@ -50,6 +50,10 @@ impl<V: Copy> Plane<V> {
         values.as_ptr().align_offset(64) % LANES + LEAD + HALO * stride
     }
 
+    pub(crate) fn fill(&mut self, value: V) {
+        self.values.fill(value);
+    }
+
     pub(crate) fn is_uniform(&self) -> bool {
         self.stride == 0
     }

@@ -70,7 +70,7 @@ impl Frame {
     }
 }
 
-pub(super) fn array_bytes(grid: &Georeference) -> u64 {
+pub(crate) fn array_bytes(grid: &Georeference) -> u64 {
     (grid.nx() * grid.ny()) as u64 * VALUE_BYTES
 }
 

@@ -21,10 +21,10 @@ const WHITE: Rgb = [255; 3];
 const INK: Rgb = [30; 3];
 
 /// The cells that share a pixel. Their greatest depth keeps narrow channels visible.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Bin {
+    /// NaN if no cell has a bed.
     mean_bed: f32,
-    cells: u32,
     depth: f32,
 }
 
@@ -35,6 +35,8 @@ pub(crate) struct FloodPicture {
     pixels: [usize; 2],
     shape: [usize; 2],
     bins: Vec<Bin>,
+    /// The cells so far in each bin of the row that is being filled.
+    counts: Vec<u32>,
 }
 
 impl FloodPicture {
@@ -43,7 +45,7 @@ impl FloodPicture {
         let ([width, height], [columns, rows]) = Self::layout(grid);
         let canvas = width.max(MIN_WIDTH) * (height + LEGEND_HEIGHT) * size_of::<Rgb>();
         // The bins are gone before the encoder grows its two copies of the compressed canvas.
-        canvas + (columns * rows * (size_of::<Bin>() + size_of::<Rgb>())).max(3 * canvas)
+        canvas + (columns * rows * size_of::<Bin>()).max(3 * canvas)
     }
 
     /// The pixels of the map and its bins, along each axis.
@@ -55,8 +57,8 @@ impl FloodPicture {
 
     pub(crate) fn new(grid: &Georeference) -> Self {
         let (pixels, shape) = Self::layout(grid);
-        let bins = vec![Bin::default(); shape[0] * shape[1]];
-        Self { grid: grid.clone(), cursor: RowCursor::new(grid), pixels, shape, bins }
+        let bins = vec![Bin { mean_bed: f32::NAN, depth: 0.0 }; shape[0] * shape[1]];
+        Self { grid: grid.clone(), cursor: RowCursor::new(grid), pixels, shape, bins, counts: vec![0; shape[0]] }
     }
 
     /// Takes the next block to the south (see [`rows`](super::rows)). A NaN bed is left blank.
@@ -66,9 +68,13 @@ impl FloodPicture {
         // North to south, so that the sums do not depend on how the rows were cut into blocks.
         for (j, (bed, depth)) in self.cursor.advance(bed)?.zip(bed.chunks(nx).zip(depth.chunks(nx))).rev() {
             for i in (0..nx).filter(|&i| bed[i].is_finite()) {
-                let bin = &mut self.bins[j * rows / ny * columns + i * columns / nx];
-                bin.cells += 1;
-                bin.mean_bed += (bed[i] as f32 - bin.mean_bed) / bin.cells as f32;
+                let (row, column, height) = (j * rows / ny, i * columns / nx, bed[i] as f32);
+                let (bin, count) = (&mut self.bins[row * columns + column], &mut self.counts[column]);
+                *count += 1;
+                if bin.mean_bed.is_nan() {
+                    (bin.mean_bed, *count) = (height, 1);
+                }
+                bin.mean_bed += (height - bin.mean_bed) / *count as f32;
                 if depth[i].is_finite() {
                     bin.depth = bin.depth.max(depth[i] as f32);
                 }
@@ -89,14 +95,15 @@ impl FloodPicture {
     fn draw(&self) -> Canvas {
         let ([width, height], [columns, rows]) = (self.pixels, self.shape);
         let full_scale = round_up(self.bins.iter().map(|bin| bin.depth).fold(0.0, f32::max));
-        let colours: Vec<Rgb> =
-            (0..self.bins.len()).map(|k| self.colour(k % columns, k / columns, full_scale)).collect();
         let mut canvas = Canvas::new(width.max(MIN_WIDTH), height + LEGEND_HEIGHT);
         let left = (canvas.width - width) / 2;
-        for y in 0..height {
-            for x in 0..width {
-                let bin = (height - 1 - y) * rows / height * columns + x * columns / width;
-                canvas.pixels[y * canvas.width + left + x] = colours[bin];
+        // A bin has the pixels from its own edge to the next one's, and at least one.
+        let edge = |bin: usize, bins: usize, pixels: usize| (bin * pixels).div_ceil(bins);
+        for j in 0..rows {
+            let ys = height - edge(j + 1, rows, height)..height - edge(j, rows, height);
+            for i in 0..columns {
+                let xs = left + edge(i, columns, width)..left + edge(i + 1, columns, width);
+                canvas.fill(xs, ys.clone(), self.colour(i, j, full_scale));
             }
         }
         canvas.legend(height, full_scale);
@@ -105,7 +112,7 @@ impl FloodPicture {
 
     fn bed(&self, i: usize, j: usize) -> Option<f64> {
         let bin = (i < self.shape[0] && j < self.shape[1]).then(|| self.bins[j * self.shape[0] + i])?;
-        (bin.cells > 0).then_some(f64::from(bin.mean_bed))
+        (!bin.mean_bed.is_nan()).then_some(f64::from(bin.mean_bed))
     }
 
     fn colour(&self, i: usize, j: usize, full_scale: f64) -> Rgb {
@@ -153,8 +160,8 @@ impl Canvas {
     }
 
     fn fill(&mut self, xs: Range<usize>, ys: Range<usize>, colour: Rgb) {
-        for row in self.pixels.chunks_mut(self.width).take(ys.end).skip(ys.start) {
-            row.iter_mut().take(xs.end).skip(xs.start).for_each(|pixel| *pixel = colour);
+        for row in self.pixels.chunks_mut(self.width).skip(ys.start).take(ys.len()) {
+            row.iter_mut().skip(xs.start).take(xs.len()).for_each(|pixel| *pixel = colour);
         }
     }
 

@@ -119,7 +119,8 @@ impl<'a> OutputFolder<'a> {
                 caches.extend(sidecars::caches(&path));
                 ours.extend(author.map(|_| name));
             } else {
-                moved.extend(sidecars::caches(&path).chain([path]));
+                let system = name.ends_with(".asc").then(|| path.with_extension("prj"));
+                moved.extend(sidecars::caches(&path).chain([path]).chain(system));
             }
         }
         self.move_aside(moved, note)?;

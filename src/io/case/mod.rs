@@ -1,6 +1,7 @@
 //! A flood described in a TOML file.
 
 mod boundaries;
+mod disk;
 mod document;
 mod doubts;
 mod folder;

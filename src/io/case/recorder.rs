@@ -14,7 +14,7 @@ use crate::link::Link;
 use crate::observe::Section;
 use crate::{Real, Stepper};
 
-const VARIABLES: [Variable; 4] = [
+pub(super) const VARIABLES: [Variable; 4] = [
     Variable { name: "depth", long_name: "water depth", units: "m" },
     Variable { name: "level", long_name: "level of the water surface, or of the bed where dry", units: "m" },
     Variable { name: "u", long_name: "velocity along x", units: "m s-1" },

@@ -9,10 +9,10 @@ use std::time::{Duration, Instant};
 use super::folder::{Note, OutputFolder};
 use super::output::{CHECKPOINT, WET_DEPTH};
 use super::parts::{OnFirst, agreed};
-use super::recorder::{Instruments, Recorder};
+use super::recorder::{Instruments, Recorder, VARIABLES};
 use super::results::{Ending, Reserve};
 use super::signals::Signals;
-use super::{Case, Precision, Summary, limits, results};
+use super::{Case, Precision, Summary, disk, limits, results};
 use crate::io::Warning;
 use crate::io::error::{Error, ErrorKind, Result, with_file};
 use crate::link::{Link, Whole};
@@ -137,6 +137,9 @@ impl<'a> Run<'a> {
         // An earlier run's results must not pass for those of this one, should it be killed.
         folder.with(link, |folder| if resume { folder.clear_final(&mut note) } else { folder.clear_all(&mut note) })?;
         recorder.start(case, link, path)?;
+        if let Some(shortage) = disk::shortage(case, VARIABLES.len(), stepper.time(), path) {
+            note(shortage);
+        }
 
         let mut attendant = Attendant {
             case,

@@ -108,13 +108,16 @@ fn and_are_set_aside_where_it_does() {
 #[test]
 fn a_map_that_the_user_has_edited_is_neither_lost_nor_left() {
     let pond = Pond::new();
+    pond.put("bed.prj", Pond::released().text("bed.prj"));
     for round in 1..=2 {
         pond.run(5.0, &[ASCII]).unwrap();
         pond.put("out/max_depth.asc", GRID);
         pond.run(5.0, &[]).unwrap();
         assert_eq!(pond.text(&format!("out/set-aside-{round}/max_depth.asc")), GRID);
     }
-    assert_eq!(pond.names(), plain_and(&["set-aside-1/max_depth.asc", "set-aside-2/max_depth.asc"]));
+    let aside = ["1/max_depth.asc", "1/max_depth.prj", "2/max_depth.asc", "2/max_depth.prj"]
+        .map(|name| format!("set-aside-{name}"));
+    assert_eq!(pond.names(), plain_and(&aside.each_ref().map(String::as_str)));
 }
 
 #[test]
