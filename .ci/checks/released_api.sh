@@ -30,7 +30,7 @@ python3 "$root/.ci/checks/released_api.py" \
 # they notice a type that can no longer be inferred, or an item that has moved behind a feature.
 enter_release released-user
 rm -r src
-cargo add --quiet shallow-water --path "$root"
+printf '\n[dependencies.shallow-water]\npath = "%s"\n' "$root" >>Cargo.toml
 sed -i -E 's/^(mpi|io|capi|ndarray|approx) = \[/&"shallow-water\/\1", /' Cargo.toml
 printf '\n[lints.rust.warnings]\nlevel = "allow"\n' >>Cargo.toml
 cargo check --all-targets --all-features
