@@ -56,9 +56,13 @@ def check_maps(folder: Path, ending: str) -> None:
             assert_allclose(found.filled(np.nan), values, rtol=0, atol=1e-9)
 
 
-def check_netcdf(path: Path) -> None:
+def check_conventions(path: Path) -> None:
     checker = ["compliance-checker", "--test", "cf:1.8", "--criteria", "strict"]
     subprocess.run([*checker, path], check=True)
+
+
+def check_netcdf(path: Path) -> None:
+    check_conventions(path)
     with xarray.open_dataset(path) as fields:
         assert fields.depth.dims == ("time", "y", "x")
         assert_array_equal(
@@ -99,6 +103,7 @@ def check_stream(flood: str, folder: Path) -> None:
     subprocess.run(
         [flood, folder / "stream.toml", "--output", folder / "stream"], check=True
     )
+    check_conventions(folder / "stream/fields.nc")
     with xarray.open_dataset(folder / "stream/fields.nc") as fields:
         assert_allclose(fields.u, np.full((11, 2, 3), 0.5))
         assert_allclose(fields.v, np.full((11, 2, 3), -0.25))

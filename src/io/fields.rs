@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::error::{Error, ErrorKind, Result};
+use super::units::Unit;
 use super::{Georeference, Raster};
 use crate::{Axis, Field, MacGrid, Real};
 
@@ -34,10 +35,9 @@ impl Raster {
     ///
     /// # Errors
     /// If the cells are not those of `grid`, a fluid cell has no data, or the raster says that its
-    /// values are heights in another unit than the metre.
+    /// values are heights in another unit than that of the grid.
     pub fn to_field<T: Real>(&self, grid: &MacGrid) -> Result<Field<T>, Error> {
-        check_cells(self.georeference(), grid)?;
-        self.georeference().check_heights_are_metres()?;
+        self.georeference().check_heights_are_in(&check_cells(self.georeference(), grid)?)?;
         let (nx, rows) = (grid.shape()[0], grid.local_rows());
         let field = field_of(grid, &self.values()[rows.start * nx..rows.end * nx])?;
         check_has_data(&field, self.georeference()).map_err(|kind| self.georeference().error(kind))?;
@@ -45,7 +45,7 @@ impl Raster {
     }
 
     /// A field as a raster, with no data in its solid cells. It keeps no vertical datum, by which GDAL
-    /// would lift a depth.
+    /// would lift a depth; [`new`](Self::new) keeps it, for a level.
     ///
     /// # Errors
     /// If the field's cells are not those of `georeference`, or its grid is split over processes.
@@ -86,11 +86,15 @@ pub(super) fn cells<T: Real>(
     indices.map(move |[i, j]| if grid.is_fluid(i, j) { value([i, j]).as_f64() } else { f64::NAN })
 }
 
-fn check_cells(raster: &Georeference, grid: &MacGrid) -> Result<()> {
+/// Gives the grid's unit: that of the raster's coordinates, or the metre.
+fn check_cells(raster: &Georeference, grid: &MacGrid) -> Result<Unit> {
     let [Some(dx), Some(dy)] = Axis::BOTH.map(|axis| grid.spacing(axis).uniform) else {
         return Err(ErrorKind::unsupported("a raster on a grid made from edges", "use a uniform grid").into());
     };
     let mut own = Georeference::new(grid.shape(), Axis::BOTH.map(|axis| grid.edges(axis)[0]), [dx, dy])?;
     own.source = Some("the solver".into());
-    raster.in_metres()?.check_same_grid(&own)
+    match raster.check_same_grid(&own) {
+        Ok(()) => Ok(raster.coordinate_unit()),
+        Err(error) => raster.in_metres()?.check_same_grid(&own).map(|()| Unit::metre()).map_err(|_| error),
+    }
 }

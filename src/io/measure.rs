@@ -38,14 +38,16 @@ impl Georeference {
         }
         match self.height_unit() {
             Said::Unclear(reason) => Err(self.unclear(reason, "terrain.height_unit")),
-            _ => self.check_heights_are_metres(),
+            _ => self.check_heights_are_in(&Unit::metre()),
         }
     }
 
-    /// Refuses heights that are known to be anything but metres upwards.
-    pub(super) fn check_heights_are_metres(&self) -> Result<()> {
+    /// Refuses heights that are known to be anything but upwards in the `wanted` unit.
+    pub(super) fn check_heights_are_in(&self, wanted: &Unit) -> Result<()> {
         let reason = match self.height_unit() {
-            Said::Unit(unit) if !unit.is_metre() => format!("uses {} for its heights, not metres", unit.name),
+            Said::Unit(unit) if !unit.is_like(wanted) => {
+                format!("uses {} for its heights, not {}", unit.name, wanted.name)
+            }
             _ if self.points_down() => "holds depths that count downwards, not heights".into(),
             _ => return Ok(()),
         };

@@ -122,7 +122,7 @@ impl RasterReader {
             let beside = Metadata::beside(path)?;
             if beside.has_control_points {
                 let what = "a raster that its .aux.xml file moves by control points";
-                return Err(ErrorKind::unsupported(what, "export it rectified from the GIS that moved it").into());
+                return Err(ErrorKind::unsupported(what, "only a corner and a cell size are read").into());
             }
             let (decoder, mut georeference) = if let [b'I', b'I', 42 | 43, 0] | [b'M', b'M', 0, 42 | 43] = magic[..] {
                 geotiff::Reader::open(path, beside).map(|(reader, grid)| (Decoder::GeoTiff(reader), grid))?

@@ -5,11 +5,11 @@ use std::path::Path;
 use super::error::{Error, ErrorKind, Result, with_file};
 use super::gap_marks;
 use super::table::{Row, Table};
-use super::text::Text;
-use super::units::first_time_unit;
+use super::text::{Text, words};
+use super::units::time_units;
 
 const TIME: &[&str] = &["time", "t", "seconds", "zeit", "temps", "tiempo", "tempo", "tijd"];
-const DATE: &[&str] = &["date", "datetime", "datum", "fecha", "timestamp", "epoch", "unix", "doy", "julian", "hhmm"];
+const DATE: &[&str] = &["date", "datum", "fecha", "doy", "julian", "hhmm"];
 const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 
 /// Reads pairs of a time in seconds and a value from a CSV file with those two columns.
@@ -54,16 +54,13 @@ impl SeriesFile {
     fn of(table: &Table) -> Result<Self> {
         let first = table.first_column();
         let (mut time, mut value) = (first, first + 1);
-        if let Some(header) = &table.header {
-            if names_time(header, value) && !names_time(header, time) {
-                (time, value) = (value, time);
-            }
-            let is_in_seconds = first_time_unit(header.cell(time)).map(|seconds| seconds == 1.0);
-            if !is_in_seconds.unwrap_or_else(|| !header.mentions(time, DATE)) {
-                let expected = "in seconds from the start of the run";
-                return Err(ErrorKind::value("the time column", header.cell(time), expected).on_line(header.line));
-            }
+        if let Some(header) = &table.header
+            && names_time(header, value)
+            && !names_time(header, time)
+        {
+            (time, value) = (value, time);
         }
+        check_in_seconds(table, time)?;
         let samples = table.numbers([(time, "the time in seconds"), (value, "the value")])?;
         table.check_width(first + 2, "a time and a value")?;
         let refuse = |index: usize, name: &str, column: usize, expected: String| {
@@ -89,6 +86,35 @@ impl SeriesFile {
         let remarks = table.titles.iter().map(|row| row.cells.join(" ")).chain(notes).collect();
         Ok(Self { samples: samples.into_iter().map(Into::into).collect(), heading, remarks })
     }
+}
+
+/// Refuses times that their heading, or else a title, gives in another unit.
+fn check_in_seconds(table: &Table, column: usize) -> Result<()> {
+    let refuse = |text: &str, line| {
+        let expected = "in seconds from the start of the run, and headed as in `time_s`";
+        Err(ErrorKind::value("the time column", text, expected).on_line(line))
+    };
+    if let Some(header) = &table.header {
+        // Headings that could not be parted also hold the value's unit, which comes later.
+        let mut units = time_units(header.cell(column));
+        units.truncate(if header.cells.len() == 1 { 1 } else { usize::MAX });
+        if units.contains(&1.0) {
+            return Ok(());
+        } else if !units.is_empty() || header.mentions(column, DATE) {
+            return refuse(header.cell(column), header.line);
+        }
+    }
+    let mut titles = table.titles.iter().map(|row| (row.cells.join(" "), row.line));
+    titles.find(|(title, _)| gives_other_time_unit(title)).map_or(Ok(()), |(title, line)| refuse(&title, line))
+}
+
+/// `# time in hours` and `Minutes Stage` do, and `24 hour storm` does not.
+fn gives_other_time_unit(title: &str) -> bool {
+    let words: Vec<_> = words(title).into_iter().filter(|word| word != "in").collect();
+    let is_other_unit = |word: &String| time_units(word).iter().any(|&seconds| seconds != 1.0);
+    let starts_with_unit = words.first().is_some_and(|word| ["min", "minutes", "hours", "days"].contains(&&**word));
+    let is_short = words.len() <= 3;
+    (starts_with_unit && is_short) || words.windows(2).any(|pair| TIME.contains(&&*pair[0]) && is_other_unit(&pair[1]))
 }
 
 /// `Time (s)` does, and `Q(t)` does not.

@@ -7,7 +7,7 @@ use super::error::{ErrorKind, Result};
 use super::number::Readings;
 use super::text::words;
 use super::units::Quantity::{Discharge, Length, Rate, Stress};
-use super::units::first_time_unit;
+use super::units::time_units;
 
 /// How many rows show the delimiter.
 const SAMPLE_ROWS: usize = 200;
@@ -62,7 +62,7 @@ impl Row {
     fn is_units(&self) -> bool {
         let is_unit = |cell: &String| {
             let bare = cell.trim_matches(['(', ')', '[', ']']);
-            let is_time = words(bare).len() == 1 && first_time_unit(bare).is_some();
+            let is_time = words(bare).len() == 1 && !time_units(bare).is_empty();
             is_time || [Length, Discharge, Rate, Stress].iter().any(|quantity| quantity.parse_unit(bare).is_some())
         };
         self.numbers() == 0 && self.cells.iter().any(is_unit)
@@ -176,7 +176,8 @@ impl<'a> Table<'a> {
         let advice = format!(
             "it has more numbers than {columns}; remove the other columns, or, if a comma lies within a number, part the columns by semicolons"
         );
-        Err(ErrorKind::ambiguous(&row.cells.join(&char::from(self.delimiter).to_string()), advice).on_line(row.line))
+        let written = row.cells.join(&char::from(self.delimiter).to_string()).replace('\t', " ");
+        Err(ErrorKind::ambiguous(&written, advice).on_line(row.line))
     }
 
     /// The numbers of each row in two named columns.

@@ -2,12 +2,24 @@
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use shallow_water::io::{Error, Raster};
+use shallow_water::io::{Case, Error, Raster};
 
 use crate::ascii_grid::GRID;
 use crate::geotiff::{STORED, keys, nodata, north_up, tiff};
 use crate::tables::{gauges, series};
 use crate::{Folder, raster};
+
+const SYSTEMS: &[&str] = &[
+    r#"COMPD_CS["c",PROJCS["p",GEOGCS["g",DATUM["d",SPHEROID["s",6378137,298.3]],PRIMEM["m",0],UNIT["d",0.0174533]],PROJECTION["Albers"],PARAMETER["standard_parallel_1",30],PARAMETER["standard_parallel_2",45],PARAMETER["false_northing",10000],UNIT["ft",0.3048]],VERT_CS["v",UNIT["m",1],AUTHORITY["EPSG","5715"]]]"#,
+    "+proj=lcc +lat_0=44 +lat_1=45 +lat_2=46 +k=1 +y_0=100000 +a=6378137 +b=6356752 +to_meter=0.5",
+    "+proj=stere +lat_0=90 +lat_ts=70 +x_0=100000 +ellps=GRS80 +vunits=ft",
+    "+proj=merc +lat_ts=10 +k=1.0 +y_0=1000000 +R=6378137",
+    "+proj=aeqd +lat_0=10 +x_0=1000000",
+    "Projection UTM\nZone 12\nDatum NAD83\nUnits 3.28\nZunits 100\nYshift 0",
+    "EPSG:2263+6360",
+];
+const SIDECAR: &str = r#"<PAMDataset><SRS>EPSG:7415</SRS><GeoTransform>1,2,0,3,0,-2</GeoTransform>
+    <PAMRasterBand band="1"><UnitType>0.1 m</UnitType><Scale>1e10</Scale><Offset>-5</Offset></PAMRasterBand></PAMDataset>"#;
 
 /// Text made of the pieces that the parsers look for.
 fn pieces(pieces: &'static str) -> impl Strategy<Value = String> {
@@ -62,6 +74,26 @@ proptest! {
     #[test]
     fn geotiffs(bytes in damaged(tiff(&north_up(&[keys(&[(1024, 1), (3072, 32632)]), nodata("2")]), &STORED, Some([1; 6])))) {
         prop_assert!(is_sound(raster(bytes), is_sound_raster));
+    }
+
+    #[test]
+    fn sidecars_and_headings(
+        (name, bytes) in prop_oneof![
+            (Just("bed.prj"), select(SYSTEMS).prop_flat_map(|text| damaged(text.into()))),
+            (Just("bed.asc.aux.xml"), damaged(SIDECAR.into())),
+            (Just("q.csv"), pieces("m~3~-1~/~ ~_~(~)~[~s~in~cfs~1000~0~.~é~³~x~cubic~us~ft~per~acre~Cum").prop_map(|heading| {
+                format!("time;{heading}\n0;1\n9;2").into_bytes()
+            })),
+        ],
+    ) {
+        let folder = Folder::new();
+        folder.write("q.csv", "0,1\n9,2");
+        folder.write(name, bytes);
+        let bed = Raster::read(folder.write("bed.asc", GRID));
+        prop_assert!(is_sound(bed, |bed| bed.write_ascii(folder.path("copy")).is_ok() && bed.write_geotiff(folder.path("copy")).is_ok()));
+        let text = "terrain.bed = 'bed.asc'\ntime.end = 9\ninitial.level = 'bed.asc'\nrain.mm_per_hour = 'q.csv'";
+        let stepper = Case::read(folder.write("case.toml", text)).and_then(|case| case.stepper::<f64>());
+        prop_assert!(is_sound(stepper, |stepper| stepper.state().volume().is_finite()));
     }
 
     #[test]

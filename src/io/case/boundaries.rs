@@ -1,6 +1,6 @@
 //! The boundaries of a case against its ground: those that miss it, and water that has no way out.
 
-use super::forcing::Named;
+use super::document::Origin;
 use super::parts::greatest_at;
 use super::survey::Survey;
 use crate::forcing::{Boundary, Condition, Series};
@@ -15,15 +15,15 @@ const POND_DEPTH: f64 = 1.0;
 const SLOW_RISE: f64 = 4.0;
 
 /// Sets the boundaries, and gives the lowest bed by which water can leave.
-pub(super) fn set<T: Real>(
+pub(super) fn set<'a, T: Real>(
     stepper: &mut Stepper<T>,
-    boundaries: &[Named<Boundary>],
+    boundaries: impl Iterator<Item = (&'a Origin, &'a str, &'a Boundary)>,
     end: f64,
     warnings: &mut Vec<Warning>,
 ) -> Result<Option<f64>> {
     let mut outlets = Vec::new();
     let mut waves = Vec::new();
-    for Named { origin, name, item } in boundaries {
+    for (origin, name, item) in boundaries {
         let Some(bed) = origin.check(lowest_bed(stepper, item).map_err(|error| error.named(name)))? else {
             let what = format!("\"{name}\" touches no ground: the terrain has no data in any cell along it");
             if item.condition.series().next().is_some() {

@@ -248,14 +248,11 @@ impl<'a> Value<'a> {
 
     /// A number with a unit, such as `"12 ft"`, in the quantity's usual unit; unless this is something else.
     pub(super) fn measured(&self, quantity: Quantity, expect: Expect) -> Result<Option<f64>> {
-        let parts = self.text().filter(|text| !self.document.folder.join(text).exists());
-        let parts = parts.and_then(|text| text.trim().split_once(' '));
-        // A stop shows the name of a file.
-        let Some((Ok(number), unit)) =
-            parts.filter(|parts| !parts.1.contains('.')).map(|(number, unit)| (number.parse::<f64>(), unit))
-        else {
-            return Ok(None);
-        };
+        let text = self.text().filter(|text| !self.document.folder.join(text).exists()).unwrap_or_default().trim();
+        let (number, unit) =
+            text.split_at(text.find(|c: char| !c.is_ascii_digit() && !"+-.eE".contains(c)).unwrap_or(0));
+        // A stop or an underscore shows the name of a file.
+        let Some(number) = number.parse::<f64>().ok().filter(|_| !unit.contains(['.', '_'])) else { return Ok(None) };
         let unit =
             quantity.parse_unit(unit).ok_or_else(|| self.must_be(&format!("a number and {}", quantity.expected())))?;
         self.in_range(Some(number * unit.in_units_of(&quantity.usual_unit())), expect).map(Some)

@@ -1,14 +1,22 @@
 //! Values that are legal, but that no real flood has. Every part of a split grid finds the same.
 
-use super::document::Value;
-use super::forcing::Law;
-use super::terrain::Terrain;
+use std::path::Path;
+
 use crate::io::gap_marks;
+use crate::io::metadata::sidecar;
 use crate::link::Link;
 use crate::{Field, Real};
 
 /// Above the 0.8 that the NRCS's TR-55 gives for sheet flow through dense underbrush.
 const ROUGHEST_MANNING: f64 = 1.0;
+
+/// The law that a roughness is given for.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Law {
+    Manning,
+    Chezy,
+    DarcyWeisbach,
+}
 
 /// What the values of a map have in common.
 #[derive(Clone, Copy)]
@@ -69,12 +77,9 @@ pub(super) fn initial_water(depth: Spread, given: Spread) -> Option<String> {
         .then(|| "it lies below all the ground, so the run starts dry".into())
 }
 
-/// Beside a terrain in feet, a height with no unit may have been meant in feet too.
-pub(super) fn bare_height(value: &Value, terrain: &Terrain, remedy: &str) {
-    if !terrain.height.is_metre() {
-        let unit = &terrain.height.name;
-        value.warn(format!(
-            "it is read in metres, though the terrain's heights are in {unit}; say which, as in {remedy}"
-        ));
-    }
+/// A failed export leaves an empty file where a scale or a unit should be.
+pub(super) fn empty_sidecar(raster: &Path) -> Option<String> {
+    let mut sidecars = sidecar(raster, ".aux.xml").into_iter().chain([raster.with_extension("prj")]);
+    let empty = sidecars.find(|path| path.metadata().is_ok_and(|file| file.len() == 0))?;
+    Some(format!("{} is empty, so any unit, scale or system that it had is lost", empty.file_name()?.display()))
 }

@@ -1,11 +1,12 @@
 //! The boundaries and forcing of a case: read from its file, and handed to a stepper.
 
+use super::boundaries;
 use super::document::{Origin, Table, Value};
+use super::doubts::{self, Law};
 use super::map::{Holds, MapInput};
 use super::series::SeriesReader;
 use super::survey::Survey;
 use super::terrain::Terrain;
-use super::{boundaries, doubts};
 use crate::error::Expect;
 use crate::forcing::{Boundary, Friction, Infiltration, Rain, Region, Series, Source, Wind};
 use crate::io::error::Result;
@@ -49,13 +50,6 @@ impl Names {
         }
         Ok(Named { origin: value.origin.clone(), name, item })
     }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Law {
-    Manning,
-    Chezy,
-    DarcyWeisbach,
 }
 
 #[derive(Clone, Copy)]
@@ -150,7 +144,8 @@ impl Forcing {
         }
         stepper.set_wind(self.wind.clone())?;
         stepper.set_coriolis(self.coriolis)?;
-        let outlet = boundaries::set(stepper, &self.boundaries, self.end, warnings)?;
+        let named = self.boundaries.iter().map(|Named { origin, name, item }| (origin, name.as_str(), item));
+        let outlet = boundaries::set(stepper, named, self.end, warnings)?;
         for Named { origin, name, item } in &self.sources {
             origin.check(stepper.set_source(name, item.clone()))?;
         }
@@ -272,11 +267,7 @@ impl Reader<'_> {
         };
         let (level, discharge) = (size("level_unit", Quantity::Length)?, size("discharge_unit", Quantity::Discharge)?);
         if level.is_none() {
-            doubts::bare_height(
-                value,
-                self.terrain,
-                "{ points = [...], level_unit = \"ft\", discharge_unit = \"cfs\" }",
-            );
+            self.terrain.doubt_bare_height(value, "{ points = [...], level_unit = \"ft\", discharge_unit = \"cfs\" }");
         }
         Ok(points
             .into_iter()

@@ -68,7 +68,7 @@ impl MapInput {
             (DeValue::Integer(_) | DeValue::Float(_), ..) => {
                 let number = value.number(expect)?;
                 if matches!(holds, Holds::Levels | Holds::Depths) && number != 0.0 {
-                    doubts::bare_height(value, terrain, &format!("\"{number} m\" or \"{number} ft\""));
+                    terrain.doubt_bare_height(value, &format!("\"{number} m\" or \"{number} ft\""));
                 }
                 Values::Uniform(number)
             }
@@ -133,6 +133,7 @@ impl MapInput {
 fn factor(value: &Value, path: &Path, stated: Option<Unit>, terrain: &Terrain, holds: Holds) -> Result<f64> {
     let reader = RasterReader::open_on(path, &terrain.cells)?;
     let cells = reader.georeference();
+    doubts::empty_sidecar(path).into_iter().for_each(|doubt| value.warn(doubt));
     if let Likeness::Untold = cells.likeness(&terrain.cells) {
         value.warn("its coordinate system is written otherwise than the terrain's, and is taken to be the same");
     }

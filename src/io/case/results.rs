@@ -168,7 +168,7 @@ fn write_map<T: Real>(
     measure: Measure,
     quantity: Quantity<'_, T>,
 ) -> Result<()> {
-    let cells = case.model.terrain.cells_for(measure, case.output.format);
+    let cells = case.model.terrain.cells_for(measure, case.output.format == MapFormat::Ascii);
     let mut writer = OnFirst::new(&*stepper.link, || match case.output.format {
         MapFormat::GeoTiff => RasterWriter::geotiff(path, &cells),
         MapFormat::Ascii => RasterWriter::ascii(path, &cells, RasterWriter::USUAL_NODATA),

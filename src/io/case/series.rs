@@ -3,7 +3,6 @@
 use toml::de::DeValue;
 
 use super::document::Value;
-use super::doubts;
 use super::terrain::Terrain;
 use crate::error::Expect;
 use crate::forcing::Series;
@@ -113,7 +112,6 @@ impl SeriesReader<'_> {
             |word: &String| ["cum", "acc"].contains(&&**word) || CUMULATIVE.iter().any(|start| word.starts_with(start));
         let is_cumulative =
             matches!(self.quantity, Quantity::Rate | Quantity::Discharge) && words(&heading).iter().any(is_total);
-        let is_hourly = || file.samples.windows(2).all(|pair| pair[1].0 - pair[0].0 == HOUR);
         match self.quantity.find_unit(&heading) {
             Found::Total(unit) if is_cumulative => Ok(Meaning::Totals(unit)),
             // A sum of several inflows is a rate still.
@@ -121,7 +119,7 @@ impl SeriesReader<'_> {
             _ if is_cumulative => refuse(format!(
                 "a running total needs the unit of a depth or a volume, as in `Cumulative rain (mm)`; if these are rates, {remedy}"
             )),
-            Found::Total(unit) if self.quantity == Quantity::Rate && is_hourly() => {
+            Found::Total(unit) if self.quantity == Quantity::Rate && are_hourly_depths(&file.samples) => {
                 value.warn(format!(
                     "`{}` is read as the depth in the hour after each row's time; {remedy}",
                     excerpt(&heading)
@@ -194,9 +192,16 @@ impl SeriesReader<'_> {
 
     fn doubt_bare_height(self, value: &Value, matters: bool, remedy: &str) {
         if self.quantity == Quantity::Length && matters {
-            doubts::bare_height(value, self.terrain, remedy);
+            self.terrain.doubt_bare_height(value, remedy);
         }
     }
+}
+
+/// Whether the rows are an hour apart, and do not just rise as a running total would.
+fn are_hourly_depths(samples: &[(f64, f64)]) -> bool {
+    let changes = || samples.windows(2).map(|pair| (pair[1].0 - pair[0].0, pair[1].1 - pair[0].1));
+    let only_rises = changes().any(|(_, change)| change > 0.0) && changes().all(|(_, change)| change >= 0.0);
+    !only_rises && changes().all(|(interval, _)| interval == HOUR)
 }
 
 /// Turns a running total into its rate from each row to the next. Nothing is added after the last.

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::document::{Origin, Table, Value};
-use super::output::MapFormat;
+use super::doubts;
 use super::parts::{agreed, held_rows};
 use super::survey::{Rows, Survey};
 use crate::io::crs::{Crs, Said, Surface};
@@ -70,13 +70,27 @@ impl Terrain {
                 length.clone()
             }
         };
-        doubts(&cells).into_iter().flatten().for_each(|doubt| bed.warn(doubt));
+        doubts_of_system(&cells)
+            .into_iter()
+            .flatten()
+            .chain(doubts::empty_sidecar(&path))
+            .for_each(|doubt| bed.warn(doubt));
         Ok(Self { origin: bed.origin, path, cells, length, height })
     }
 
     /// Whether its coordinates and its heights are in metres.
     pub(super) fn is_metric(&self) -> bool {
         self.length.is_like(&Unit::metre()) && self.height.is_metre()
+    }
+
+    /// Beside a terrain in feet, a height with no unit may have been meant in feet too.
+    pub(super) fn doubt_bare_height(&self, value: &Value, remedy: &str) {
+        if !self.height.is_metre() {
+            let unit = &self.height.name;
+            value.warn(format!(
+                "it is read in metres, though the terrain's heights are in {unit}; say which, as in {remedy}"
+            ));
+        }
     }
 
     /// A coordinate or a length of the case file in metres, as the solver has them.
@@ -108,8 +122,8 @@ impl Terrain {
 
     /// The cells of a map of results. ASCII needs a file more to name a unit, and gets it only where
     /// the terrain's own would mislead.
-    pub(super) fn cells_for(&self, measure: Measure, format: MapFormat) -> Georeference {
-        let unit = |unit| (format == MapFormat::GeoTiff || !self.is_metric()).then_some(unit);
+    pub(super) fn cells_for(&self, measure: Measure, is_ascii: bool) -> Georeference {
+        let unit = |unit| (!is_ascii || !self.is_metric()).then_some(unit);
         match measure {
             Measure::Level => self.cells.for_levels(unit("m")),
             Measure::Other(name) => self.cells.for_values(unit(name)),
@@ -149,7 +163,7 @@ impl Terrain {
 }
 
 /// What is doubtful in a system that can be used.
-fn doubts(cells: &Georeference) -> [Option<String>; 3] {
+fn doubts_of_system(cells: &Georeference) -> [Option<String>; 3] {
     /// Three minutes of arc, which is coarser than any terrain of floods.
     const COARSEST_IN_DEGREES: f64 = 0.05;
     let degrees = cells.resemblance_to_degrees(COARSEST_IN_DEGREES).map(|reason| {
@@ -158,9 +172,9 @@ fn doubts(cells: &Georeference) -> [Option<String>; 3] {
     let regional = cells.crs.as_ref().filter(|crs| *crs.surface() == Surface::Regional && crs.has_measurable_stretch());
     let stretch = regional.and_then(|crs| {
         let how = cells.undue_stretch(crs)?;
-        Some(format!("the raster lies far from the middle of its system, {}, which {how}", crs.name()))
+        Some(format!("its coordinate system, {}, {how}; they are taken as they are", crs.name()))
     });
-    let is_lost = |crs: &&Crs| crs.wkt().is_none() && crs.places_on_earth();
+    let is_lost = |crs: &&Crs| crs.wkt().and(crs.prj()).is_none() && crs.places_on_earth();
     let loss = cells.crs.as_ref().filter(is_lost).map(|crs| {
         let kept = if crs.geokeys().is_some() { "GeoTIFF maps" } else { "the .prj files of ASCII maps" };
         format!(

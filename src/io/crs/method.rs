@@ -38,7 +38,7 @@ const METHODS: &[Method] = &[
         "lcc",
     ),
     regional("Albers_Conic_Equal_Area", "albers albersequalarea", &[11], "aea"),
-    regional("Lambert_Azimuthal_Equal_Area", "lambertazimuthalequalareaspherical", &[10], "laea"),
+    regional("Lambert_Azimuthal_Equal_Area", "", &[10], "laea"),
     regional("Azimuthal_Equidistant", "", &[12], "aeqd"),
     regional("Equidistant_Conic", "", &[13], "eqdc"),
     regional("Stereographic", "", &[14], "stere"),
@@ -70,7 +70,7 @@ const METHODS: &[Method] = &[
 ];
 
 /// Parts of the names of the other methods of national and local grids, which stretch little.
-const OTHER_REGIONAL: &str = "krovak lambertconic lambertconformal transversemercator obliquemercator \
+const OTHER_REGIONAL: &str = "krovak lambertazimuthal lambertconic lambertconformal transversemercator obliquemercator \
     rectifiedskew swissoblique cassini polarstereographic azimuthalequidistant colombiaurban planocartesiano guam \
     tunisia bonnesouth local stateplane omerc somerc nzmg";
 

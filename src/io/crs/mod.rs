@@ -11,7 +11,7 @@ mod wkt;
 
 pub(super) use cf::GridMapping;
 use geotiff_core::geokeys::GeoKeyDirectory;
-use method::Role;
+use projection::ROUND_OFF;
 use system::{Horizontal, Vertical, is_wkt1};
 pub(super) use system::{Said, Surface};
 use wkt::{Node, plain};
@@ -142,8 +142,6 @@ impl Crs {
     /// Whether the coordinates of `point` mean the same place in both, to within a `tolerance` in
     /// their unit. Dialects name and parameterise one system in many ways, so places are compared.
     pub(super) fn compare(&self, other: &Self, point: [f64; 2], tolerance: f64) -> Likeness {
-        /// In metres: what the round-off in a definition's text can move a place by.
-        const ROUND_OFF: f64 = 0.1;
         let (own, theirs) = (&self.horizontal, &other.horizontal);
         let is_angular = |system: &Horizontal| system.surface == Surface::Degrees;
         let place = |system: &Horizontal| system.upright_projection()?.places([point.map(|x| x * system.metres())]);
@@ -157,11 +155,7 @@ impl Crs {
                     let distance = (0..3).map(|k| (first[k] - second[k]).powi(2)).sum::<f64>().sqrt();
                     distance <= ROUND_OFF.max(tolerance * own.metres())
                 }
-                (None, Some((first, second))) => {
-                    let offset = |role| (first.get(role).unwrap_or(0.0) - second.get(role).unwrap_or(0.0)).abs();
-                    (first.central_meridian() - second.central_meridian()).abs() < 1e-6
-                        && offset(Role::Easting).max(offset(Role::Northing)) <= ROUND_OFF
-                }
+                (None, Some((first, second))) => first.has_origin_of(second),
                 (None, None) if plain(&own.name) == plain(&theirs.name) && self.text.is_none() => true,
                 (None, None) => return Likeness::Untold,
             },

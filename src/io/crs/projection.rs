@@ -7,6 +7,9 @@ use proj4rs::Proj;
 use super::method::{Method, Role, Spelling};
 use super::wkt::{Authority, Node};
 
+/// In metres: what the round-off in a definition's text can move a place by.
+pub(super) const ROUND_OFF: f64 = 0.1;
+
 /// The figure of the Earth that a projection starts from.
 #[derive(Clone, Debug)]
 pub(super) struct Earth {
@@ -134,6 +137,13 @@ impl Projection {
         self.get(Role::Longitude).unwrap_or(0.0) + self.earth.prime_meridian
     }
 
+    /// Whether both have one central meridian and one false origin.
+    pub(super) fn has_origin_of(&self, other: &Self) -> bool {
+        let offset = |role| (self.get(role).unwrap_or(0.0) - other.get(role).unwrap_or(0.0)).abs();
+        let turn = (self.central_meridian() - other.central_meridian()).abs().to_radians();
+        (turn * self.earth.radius).max(offset(Role::Easting)).max(offset(Role::Northing)) <= ROUND_OFF
+    }
+
     /// Where a polar projection has its scale, which the formats give in either of two roles.
     pub(super) fn polar_parallel(&self) -> f64 {
         self.get(Role::FirstParallel).or(self.get(Role::Latitude)).unwrap_or(90.0)
@@ -190,7 +200,11 @@ impl Projection {
     }
 
     /// Version 1 of well-known text, in a unit of so many `metres`, up to that unit's node.
-    pub(super) fn wkt1_arguments(&self, metres: f64) -> String {
+    pub(super) fn wkt1_arguments(&self, metres: f64) -> Option<String> {
+        if self.method_name.contains("Spherical") && self.earth.flattening() != 0.0 {
+            // That version cannot put a sphere's formulas on an ellipsoid.
+            return None;
+        }
         let Earth { name, code, datum, ellipsoid, radius, inverse_flattening, prime_meridian } = &self.earth;
         let meridian = if *prime_meridian == 0.0 { "Greenwich" } else { "unknown" };
         let mut text = format!(
@@ -205,7 +219,7 @@ impl Projection {
             let value = if matches!(role, Some(Role::Easting | Role::Northing)) { value / metres } else { *value };
             text += &format!(",PARAMETER[\"{}\",{value}]", self.wkt1_parameter(name));
         }
-        text
+        Some(text)
     }
 
     fn wkt1_method(&self) -> String {

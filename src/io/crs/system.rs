@@ -76,8 +76,14 @@ pub(super) struct Horizontal {
 
 impl Horizontal {
     pub(super) fn of_code(code: u16) -> Option<Self> {
-        let listed = Self::of_wkt(&Node::parse(epsg::definition(code)?)?)?;
-        Some(Self { code: listed.code.or(Some(code)), ..listed })
+        let read = |text: Option<&str>| Self::of_wkt(&Node::parse(text?)?);
+        let mut system = read(epsg::definition(code))?;
+        system.code = system.code.or(Some(code));
+        if let Some(current) = read(epsg::current_definition(code)).and_then(|current| current.projection) {
+            let is_outdated = system.projection.is_some_and(|listed| !listed.has_origin_of(&current));
+            (system.text, system.projection) = (system.text.filter(|_| !is_outdated), Some(current));
+        }
+        Some(system)
     }
 
     pub(super) fn of_wkt(root: &Node) -> Option<Self> {
@@ -87,6 +93,7 @@ impl Horizontal {
         if node.is("GEOGCS GEOGCRS GEOGRAPHICCRS GEODCRS GEODETICCRS GEOCCS") {
             let is_cartesian =
                 node.is("GEOCCS") || node.child("CS").is_some_and(|cs| plain(cs.value(0)) == "cartesian");
+            system.unit = Said::Nothing;
             system.surface = if is_cartesian { Surface::Geocentric } else { Surface::Degrees };
         } else if let Some(method_name) = node.find("PROJECTION METHOD").map(|method| method.value(0)) {
             // Version 1 can tell Web Mercator from the true one only by its name, or by an extension.
@@ -139,7 +146,7 @@ impl Horizontal {
         if let Some(text) = self.text.as_ref().filter(is_version_1) {
             return Some(text.clone());
         }
-        let (arguments, metres) = (self.projection.as_ref()?.wkt1_arguments(self.metres()), self.metres());
+        let (arguments, metres) = (self.projection.as_ref()?.wkt1_arguments(self.metres())?, self.metres());
         let unit = self.unit.unit().filter(|unit| !unit.is_metre()).map_or("metre", |unit| &unit.name);
         let axis = |direction: &String| format!(",AXIS[\"{direction}ing\",{}]", direction.to_ascii_uppercase());
         let axes: String = self.turned_axes.iter().flatten().map(axis).collect();

@@ -4,7 +4,7 @@ mod phrase;
 mod words;
 
 use phrase::Phrase;
-pub(super) use words::first_time_unit;
+pub(super) use words::time_units;
 
 /// In metres: the international foot, and the US survey foot.
 pub(super) const FOOT: f64 = 0.3048;
@@ -62,9 +62,8 @@ impl Quantity {
     /// What a label, such as a column's heading, says of the unit.
     pub(super) fn find_unit(self, label: &str) -> Found {
         let (bracketed, rest) = part_brackets(label);
-        let bracketed = bracketed.into_iter().map(|text| self.find_in(text, true));
-        let findings = bracketed.chain([self.find_in(&rest, false)]);
-        findings.min_by_key(Found::rank).unwrap_or(Found::Nothing)
+        let bracketed = Found::among(bracketed.into_iter().map(|text| self.find_in(text, true)));
+        std::cmp::min_by_key(bracketed, self.find_in(&rest, false), Found::rank)
     }
 
     /// The unit that a tag names, which is there to name nothing else.
@@ -86,20 +85,9 @@ impl Quantity {
     /// If the text `is_set_off`, as by brackets, it is expected to be a unit.
     fn find_in(self, text: &str, is_set_off: bool) -> Found {
         let (tokens, shown) = (words::tokens(text), text.trim());
-        let (mut found, mut start) = (Found::Nothing, 0);
-        while start < tokens.len() {
-            let Some(phrase) = Phrase::at(&tokens, start, self, is_set_off) else {
-                start += 1;
-                continue;
-            };
-            let next = self.judge(&phrase, shown, is_set_off);
-            found = match (found, next) {
-                (Found::Unit(first), Found::Unit(second)) if !first.is_like(&second) => return Found::Wrong,
-                (first, second) => std::cmp::min_by_key(first, second, Found::rank),
-            };
-            start = phrase.end;
-        }
-        match found {
+        let from = |start| (start..tokens.len()).find_map(|start| Phrase::at(&tokens, start, self, is_set_off));
+        let phrases = std::iter::successors(from(0), |phrase| from(phrase.end));
+        match Found::among(phrases.map(|phrase| self.judge(&phrase, shown, is_set_off))) {
             Found::Nothing if words::has_unknown_rate(text) => Found::Wrong,
             Found::Nothing if is_set_off && !["", "-", "t"].contains(&shown) => Found::Doubt,
             found => found,
@@ -112,6 +100,11 @@ impl Quantity {
         match phrase.dimension {
             _ if !phrase.is_understood() => Found::Wrong,
             _ if phrase.may_be_a_word => Found::Doubt,
+            // The number may scale the unit, or name a place or a flood.
+            dimension if phrase.follows_a_number => {
+                let needs_converting = dimension == self.dimension() && !unit.is_like(&self.usual_unit());
+                if needs_converting { Found::Wrong } else { Found::Doubt }
+            }
             dimension if dimension == self.dimension() => Found::Unit(unit),
             dimension if time < 0 && dimension == [length, 0, force] => Found::Total(unit),
             [_, time, _] if is_set_off || time != 0 => Found::Wrong,
@@ -134,6 +127,18 @@ pub(super) enum Found {
 }
 
 impl Found {
+    /// The most telling of several findings, unless two of their units differ.
+    fn among(findings: impl Iterator<Item = Self>) -> Self {
+        let mut best = Self::Nothing;
+        for next in findings {
+            best = match (best, next) {
+                (Self::Unit(first), Self::Unit(second)) if !first.is_like(&second) => return Self::Wrong,
+                (first, second) => std::cmp::min_by_key(first, second, Self::rank),
+            };
+        }
+        best
+    }
+
     fn rank(&self) -> u8 {
         match self {
             Self::Unit(_) => 0,

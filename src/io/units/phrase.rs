@@ -11,13 +11,16 @@ pub(super) struct Phrase {
     pub(super) end: usize,
     /// As the `in` of `level_in`.
     pub(super) may_be_a_word: bool,
+    /// One that may be meant as a factor, but was not taken as such.
+    pub(super) follows_a_number: bool,
 }
 
 impl Phrase {
     /// The phrase that starts at a token. Only a text that `is_set_off` can start with a number.
     pub(super) fn at(tokens: &[Token], start: usize, wanted: Quantity, is_set_off: bool) -> Option<Self> {
-        let mut phrase = Self { size: 1.0, dimension: [0; 3], end: start, may_be_a_word: false };
-        phrase.take_multipliers(tokens, is_set_off && start == 0);
+        let mut phrase =
+            Self { size: 1.0, dimension: [0; 3], end: start, may_be_a_word: false, follows_a_number: false };
+        phrase.take_multipliers(tokens, wanted, is_set_off && start == 0);
         let first = phrase.end;
         if tokens.get(first)?.is_time() || !phrase.take_factor(tokens, 1) {
             return None;
@@ -35,8 +38,10 @@ impl Phrase {
         }
         // As in `m*100` and `1/10 m`: whether to multiply or divide is anybody's guess.
         let is_scaled = |token: Option<&Token>| matches!(token, Some(Token::Times | Token::Per));
-        let follows_a_number = start > 0 && matches!(tokens[start - 1], Token::Number(_));
-        if is_scaled(next) || (start > 1 && follows_a_number && is_scaled(tokens.get(start - 2))) {
+        if let [.., Token::Number(number)] = tokens[..start] {
+            phrase.follows_a_number = is_set_off || number == 1e3 || number == 1e6;
+        }
+        if is_scaled(next) || matches!(tokens[..start], [.., Token::Times | Token::Per, Token::Number(_)]) {
             phrase.size = f64::NAN;
         }
         Some(phrase)
@@ -52,8 +57,13 @@ impl Phrase {
         is_there
     }
 
-    fn take_multipliers(&mut self, tokens: &[Token], allows_number: bool) {
-        if allows_number && let Some(&Token::Number(number)) = tokens.get(self.end) {
+    fn take_multipliers(&mut self, tokens: &[Token], wanted: Quantity, allows_number: bool) {
+        // Any other is more likely a place, as in `Level (10 m)`.
+        let factors: &[f64] = if wanted == Quantity::Discharge { &[1e3, 1e6] } else { &[0.1, 0.01, 0.001] };
+        if allows_number
+            && let Some(&Token::Number(number)) = tokens.get(self.end)
+            && factors.contains(&number)
+        {
             (self.size, self.end) = (number, self.end + 1);
         }
         for (spellings, factor) in

@@ -82,6 +82,8 @@ const UNITS: &[(&str, f64, Dimension)] = &[
 
 /// Spellings that splitting into words would lose, or whose letter case matters.
 const RESPELLINGS: &[(&str, &str)] = &[
+    ("10³", "1000"),
+    ("10⁶", "1000000"),
     ("³", "3"),
     ("²", "2"),
     ("⁻¹", "-1"),
@@ -178,11 +180,12 @@ pub(super) fn has_unknown_rate(text: &str) -> bool {
     tokens(text).windows(2).any(|pair| pair[0] == Token::Per && pair[1].is_time())
 }
 
-/// The seconds in the first unit of time that `text` names.
-pub(in crate::io) fn first_time_unit(text: &str) -> Option<f64> {
-    tokens(text).iter().find_map(|token| match token.unit() {
+/// The seconds in each unit of time that `text` names.
+pub(in crate::io) fn time_units(text: &str) -> Vec<f64> {
+    let seconds = |token: &Token| match token.unit() {
         _ if token.is_one_of("ms millisecond milliseconds") => Some(1e-3),
         Some((seconds, TIME)) => Some(seconds),
         _ => None,
-    })
+    };
+    tokens(text).iter().filter_map(seconds).collect()
 }

@@ -50,7 +50,7 @@ fn a_discharge_is_converted_from_the_unit_of_its_heading() {
                 cubic_foot,
                 "Flow (cfs)|discharge_cfs|FlowCFS|Q ft3/s|Q [ft³/s]|Discharge, cubic feet per second|Q (cu ft/sec)|cusecs",
             ),
-            (1e3 * cubic_foot, "Q (kcfs)|Q (1000 cfs)|Q (10^3 ft3/s)|thousands of cfs"),
+            (1e3 * cubic_foot, "Q (kcfs)|Q (1000 cfs)|Q (10^3 ft3/s)|Q (10³ ft³/s)|thousands of cfs"),
             (1e-3, "Flow (l/s)|Q_L_s|Q (litres per second)|Q lps|Q (l s-1)|Abfluss in l/s"),
             (1.0 / 3600.0, "Q (m3/h)|Q m3_hr"),
             (1e3 / 86_400.0, "Flow (ML/d)|Flow ML/day|Flow (MLD)"),
@@ -106,6 +106,8 @@ fn a_unit_is_found_wherever_the_header_puts_it() {
         "Time (s) Flow (cfs)\n0 2\n600 2",
         "Time [s] River flow [cfs]\n0 2\n600 2",
         "# time cfs\n0 2\n600 2",
+        "Time of day (s),cfs\n0,2\n600,2",
+        "timestamp,cfs\n0,2\n600,2",
         "flow_cfs,time\n2,0\n2,600",
     ] {
         assert_eq!(outcome(read(INFLOW, "'s.csv'", file).expect(file).quiet()), expected, "{file}");
@@ -116,7 +118,7 @@ fn a_unit_is_found_wherever_the_header_puts_it() {
         read(INFLOW, "'s.csv'", file).unwrap().warned(&["read as m3/s", "{ file = \"s.csv\", unit = \"m3/s\" }"]);
         assert_eq!(outcome(read(INFLOW, "{ file = \"s.csv\", unit = \"cfs\" }", file).unwrap().quiet()), expected);
     }
-    for series in ["'2 cfs'", "{ points = [[0, 2], [600, 2]], unit = 'ft3/s' }"] {
+    for series in ["'2 cfs'", "'2cfs'", "'0.2e1\u{a0}ft3/s'", "{ points = [[0, 2], [600, 2]], unit = 'ft3/s' }"] {
         assert_close(&outcome(read(INFLOW, series, "").unwrap().quiet()), &expected, series);
     }
     assert_refused(read(INFLOW, "'2 ft'", ""), &["line 3", "unit of discharge"]);
@@ -137,6 +139,8 @@ fn a_heading_that_is_not_understood_is_never_passed_over() {
         (INFLOW, "flow_ml_d"),
         (INFLOW, "cfs or m3/s"),
         (INFLOW, "Q (m3/s x 1000)"),
+        (INFLOW, "flow_1000cfs"),
+        (INFLOW, "Q (cfs) (m3/s)"),
         (LEVEL, "discharge_cfs"),
         (RAIN, "Rain (mm/step)"),
         (RAIN, "Rain (mm)"),
@@ -153,6 +157,11 @@ fn a_heading_that_is_not_understood_is_never_passed_over() {
         let message = headed(key, heading).map_or_else(|error| error.to_string(), |read| read.warnings.concat());
         assert!(message.contains(heading) && message.contains("unit = "), "{heading}: {message}");
     }
+    for (key, heading) in [(LEVEL, "Level (10 m)"), (INFLOW, "Q (1e3 m3/s)")] {
+        let expected = outcome(read(key, "2", "").unwrap().quiet());
+        assert_close(&outcome(headed(key, heading).unwrap().warned(&[heading])), &expected, heading);
+    }
+    assert_refused(read(RAIN, "'s.csv'", "t,Total rain (mm)\n0,0\n3600,4\n7200,9"), &["may be a running total"]);
     let stated = read(RAIN, "{ file = \"s.csv\", unit = \"mm/5min\" }", "t,Rain (mm)\n0,2\n300,0").unwrap().quiet();
     assert_close(&outcome(stated)[..1], &[0.002 * 2e6], "2 mm on 2 km²");
     let hourly = read(RAIN, "'s.csv'", "t,Rain (in)\n0,6\n3600,0").unwrap().warned(&["the hour after"]);

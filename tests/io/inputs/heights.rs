@@ -21,6 +21,7 @@ fn an_ascii_grid_takes_its_scale_offset_and_nodata_from_its_sidecar() {
     for name in ["bed.aux.xml", "bed.AUX.XML"] {
         let folder = ground("1000 6125 7").with(name, &sidecar);
         assert_eq!(cells(&Raster::read(folder.path("bed")).unwrap()), [Some(8.0), Some(59.25), None]);
+        folder.with(name, "").grid("bed", [0.0; 2], 10.0, "1 2").read("").unwrap().warned(&[name, "is empty"]);
     }
 }
 
@@ -197,6 +198,15 @@ fn the_library_makes_no_field_of_heights_in_feet_and_keeps_their_unit_in_a_copy(
     for name in ["map", "copy.tif", "copy.asc"] {
         assert_refused(Raster::read(folder.path(name)).unwrap().to_field::<f64>(&grid), &[name, "feet", "case file"]);
     }
+}
+
+#[test]
+fn the_library_still_makes_a_field_in_feet_on_a_grid_in_feet() {
+    let folder = Folder::new().tiff("bed", &[keys(&[(1024, 1), (3072, 2263), (4096, 6360)])]);
+    let grid = shallow_water::MacGrid::uniform([3, 2], 100.0..130.0, 200.0..210.0).unwrap();
+    let bed = Raster::read(folder.path("bed")).unwrap();
+    assert_eq!(bed.to_field::<f64>(&grid).unwrap().to_vec(), SAMPLES);
+    assert_refused(bed.to_field::<f64>(folder.read("").unwrap().quiet().grid()), &["US survey foot", "not metres"]);
 }
 
 #[test]

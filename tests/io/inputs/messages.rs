@@ -76,6 +76,31 @@ fn a_key_that_is_like_none_gets_the_list_and_no_guess() {
 }
 
 #[test]
+fn the_advice_on_a_table_mends_it() {
+    for (faulty, advice, mended) in [
+        ("0,1,5\n1200,2,5", "by semicolons", "0;1,5\n1200;2,5"),
+        ("0,1.5,7\n1200,2.5,7", "remove the other columns", "0,1.5\n1200,2.5"),
+        ("0;1,5\n1.200;2.5", "without a thousands separator", "0;1,5\n1200;2.5"),
+        ("0,1.5,\"a\n1200,2.5", "close it", "0,1.5,\"a\"\n1200,2.5"),
+        ("# time in hours\n0,1.5\n1200,2.5", "`time_s`", "# time in hours\ntime_s,q\n0,1.5\n1200,2.5"),
+        ("Min Stage\n0\t1.5\n20\t2.5", "in seconds", "24 hour storm\n0\t1.5\n1200\t2.5"),
+    ] {
+        assert_refused(series(faulty), &[advice]);
+        assert_eq!(series(mended).unwrap(), [(0.0, 1.5), (1200.0, 2.5)], "{mended}");
+    }
+}
+
+#[test]
+fn a_header_is_sought_as_far_as_the_manual_says() {
+    let table = |titles| series("title\n".repeat(titles) + "time,q\n0,1");
+    assert_eq!(table(9_999).unwrap(), [(0.0, 1.0)]);
+    assert_refused(table(10_000), &["line 10001"]);
+    let grid = |words| raster("title ".repeat(words) + crate::ascii_grid::GRID);
+    assert_eq!(grid(200).unwrap().values().len(), 6);
+    assert_refused(grid(201), &["ESRI ASCII header"]);
+}
+
+#[test]
 fn a_text_file_beyond_the_limit_is_refused_unread() {
     let folder = Folder::new().with("big.csv", "0,1\n".repeat(300));
     std::fs::File::options().write(true).open(folder.path("big.csv")).unwrap().set_len((128 << 20) + 1).unwrap();

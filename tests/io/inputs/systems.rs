@@ -7,6 +7,9 @@ use super::*;
 use crate::assert_refused;
 use crate::geotiff::keys;
 
+/// What ArcGIS writes for no system.
+const ESRI_UNKNOWN: &str = "{B286C06B-0879-11D2-AACA-00C04FA33C20}";
+
 /// Well-known text in ESRI's dialect, on the ellipsoid of WGS 84.
 fn esri(name: &str, method: &str, parameters: &[(&str, f64)]) -> String {
     let parameters: String =
@@ -94,7 +97,8 @@ fn a_system_that_is_not_understood_is_refused_until_the_case_gives_its_unit() {
         .read("")
         .unwrap()
         .warned(&["EPSG:1234", "only GeoTIFF maps keep it"]);
-    placed("{B286C06B-0879-11D2-AACA-00C04FA33C20}", [0.0; 2]).read("").unwrap().quiet();
+    keyed(&[(1024, 1), (3072, 9311)]).read("").unwrap().warned(&["EPSG:9311", "only GeoTIFF maps keep it"]);
+    placed(ESRI_UNKNOWN, [0.0; 2]).read("").unwrap().quiet();
 
     let arc_minutes = Folder::new().grid("bed", [8.0, 47.0], 1.0 / 60.0, "1 2");
     arc_minutes.read("").unwrap().warned(&["look like degrees", "terrain.coordinate_unit = \"m\""]);
@@ -109,7 +113,9 @@ fn a_map_must_be_in_the_terrains_system_however_that_is_written() {
     };
     let arc_info = |zone| format!("Projection UTM\nZone {zone}\nDatum WGS84\nUnits METERS\nParameters");
     for terrain in ["EPSG:32632".into(), esri_utm(32)] {
-        for same in [esri_utm(32), "EPSG:32632+5773".into(), "+proj=utm +zone=32".into(), arc_info(32), String::new()] {
+        for same in
+            [esri_utm(32), "EPSG:32632+5773".into(), "+proj=utm +zone=32".into(), arc_info(32), ESRI_UNKNOWN.into()]
+        {
             read(&terrain, &same).unwrap().quiet();
         }
         for other in [
