@@ -249,7 +249,19 @@ pub(crate) fn check_enough(what: &'static str, found: usize, least: usize) -> Re
 /// A vector of `len` copies of `value`, or the error for a grid of `shape` if memory runs out.
 pub(crate) fn allocate<V: Clone>(len: Option<usize>, value: V, [nx, ny]: [usize; 2]) -> Result<Vec<V>> {
     let mut values = Vec::new();
-    let len = len.filter(|&len| values.try_reserve_exact(len).is_ok()).ok_or(Error::TooLarge { nx, ny })?;
+    let len = len.filter(|&len| reserve(&mut values, len).is_ok()).ok_or(Error::TooLarge { nx, ny })?;
     values.resize(len, value);
     Ok(values)
+}
+
+/// Makes room for `len` more values. A large vector must also leave some memory free, since the small
+/// allocations that follow it, such as scratch space, abort the process when they fail.
+pub(crate) fn reserve<V>(values: &mut Vec<V>, len: usize) -> Result<(), std::collections::TryReserveError> {
+    const LARGE: usize = 1 << 20;
+    const LEFT_FREE: usize = 4 << 20;
+    values.try_reserve_exact(len)?;
+    if len * size_of::<V>() >= LARGE {
+        std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(LEFT_FREE)?;
+    }
+    Ok(())
 }

@@ -105,13 +105,29 @@ def check_memory_for_results(folder: Path) -> None:
     assert_finished(resumed, folder / "out")
 
 
+def check_memory_for_maps(folder: Path) -> None:
+    """The same while GeoTIFF maps are read."""
+    program = memory_of_the_program(folder)
+    write_case(folder, 400, "time.end = 0\noutput.picture = false")
+    assert_finished(run(folder, command(output="maps")), folder / "maps")
+    maps = 'friction.chezy = "maps/depth.tif"\nrain = { mm_per_hour = 1, pattern = "maps/depth.tif" }'
+    write_case(folder, 400, f"time.end = 0\noutput.picture = false\n{maps}")
+    # The smallest run holds 16 MiB for its results, which is free while these are read.
+    least_memory(folder, program - 12 * MIB, MIB // 2)
+
+
 def check_long_series(folder: Path) -> None:
-    """50 MB of short rows, as docs/files.md says."""
+    """50 MB of short rows are read as docs/files.md says, and are refused where they do not fit."""
+    program = memory_of_the_program(folder)
     source = 'source = [{ x = 5, y = 5, discharge = "long.csv" }]'
     write_case(folder, 2, f"time.end = 10\n{source}")
     with (folder / "long.csv").open("w") as series:
-        series.writelines(f"{second},2.5\n" for second in range(4_260_000))
+        series.writelines(f"{second},2.5\r\n" for second in range(3_940_000))
     assert (folder / "long.csv").stat().st_size > 50e6
+    for room in [10 * MIB, 50 * MIB]:
+        assert_refused(
+            run(folder, command(), (resource.RLIMIT_AS, program + room)), "long.csv"
+        )
     assert_finished(
         run(folder, command(), (resource.RLIMIT_AS, 500_000_000)), folder / "out"
     )
@@ -205,6 +221,7 @@ CHECKS = [
     check_launcher,
     check_valley,
     check_memory_for_results,
+    check_memory_for_maps,
     check_long_series,
 ]
 

@@ -7,6 +7,7 @@ import json
 import math
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -136,6 +137,20 @@ def assert_resumes(case: Path, output: Path, ranks: int | None, what: str) -> No
     assert_same(found, expected, what)
 
 
+def assert_changes_alike(case: Path, killed: Path, ranks: int) -> None:
+    """Only the first rank reads the times that were stored after the checkpoint, yet all must stop at them."""
+    end = 20 * len(list((killed / "fields").glob("*.vti")))
+    changed = case.with_name("changed.toml")
+    text = case.read_text().replace("end = 1e7", f"end = {end}")
+    changed.write_text(text.replace("= 20 }", "= 33 }").replace("= 1.5,", "= 7,"))
+    alone, split = (
+        run(changed, shutil.copytree(killed, Path(f"{killed}-{n}")), n, "--resume")
+        for n in [None, ranks]
+    )
+    assert b'timestep="100"' in split[Path("fields.pvd")]
+    assert_same(split, alone, f"resumed with other intervals on {ranks} ranks")
+
+
 def check_kill(folder: Path, before: int | None, after: int | None) -> None:
     case, output = folder / "killed.toml", folder / f"killed-{before}"
     case.write_text(CASE)
@@ -146,6 +161,8 @@ def check_kill(folder: Path, before: int | None, after: int | None) -> None:
         process.communicate(timeout=PATIENCE)
     rows = (output / "gauges.csv").read_text().splitlines()
     assert len(rows) > 3 * 100 / 1.5 and all(row.count(",") == 5 for row in rows)
+    if after:
+        assert_changes_alike(case, output, after)
     what = f"killed on {before or 'no'} ranks and resumed on {after or 'none'}"
     assert_resumes(case, output, after, what)
 
@@ -211,6 +228,10 @@ def check_ranks(folder: Path) -> None:
     assert_fails(
         case, folder / "thin", 3, "cannot be split over 3 ranks; use at most 2"
     )
+    # As under the launcher of another MPI, where each process finds itself alone.
+    foreign = ["env", "PMI_RANK=0", "PMI_SIZE=2", *command(case, folder / "thin", None)]
+    ended = subprocess.run(foreign, capture_output=True, text=True, check=False)
+    assert ended.returncode == 1 and "does not connect them" in ended.stderr, ended
 
 
 def main(folder: Path) -> None:

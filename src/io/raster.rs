@@ -164,7 +164,7 @@ impl RasterReader {
             }
             let mut values = Vec::new();
             let beyond_memory = |_| ErrorKind::beyond_memory(format!("a block of {nx} × {} cells", rows.len()));
-            values.try_reserve_exact(rows.len() * nx).map_err(beyond_memory)?;
+            crate::error::reserve(&mut values, rows.len() * nx).map_err(beyond_memory)?;
             match &mut self.decoder {
                 Decoder::GeoTiff(reader) => reader.read_rows(rows, &mut values)?,
                 Decoder::Ascii(reader) => reader.read_rows(&self.path, rows, &mut values)?,

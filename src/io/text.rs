@@ -41,16 +41,11 @@ impl Text {
             if bytes.len() as u64 > MAX_BYTES {
                 return Err(too_large().into());
             }
+            unify_line_ends(&mut bytes);
             let (mut content, code_page_assumed) = match String::from_utf8(bytes) {
                 Ok(content) => (content, false),
                 Err(error) => (WINDOWS_1252.decode(error.as_bytes()).0.into_owned(), true),
             };
-            // A large file is copied only where it must be.
-            for (from, to) in [("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n")] {
-                if content.contains(from) {
-                    content = content.replace(from, to);
-                }
-            }
             content.truncate(content.trim_end_matches(END_OF_FILE).len());
             content.drain(..content.len() - content.trim_start_matches('\u{feff}').len());
             Ok(Self { content, code_page_assumed })
@@ -69,6 +64,18 @@ impl Text {
         }
         Ok(())
     }
+}
+
+/// In place, since a copy of a large file may not fit in memory.
+fn unify_line_ends(bytes: &mut Vec<u8>) {
+    let mut kept = 0;
+    for index in 0..bytes.len() {
+        if !matches!(bytes[index..], [b'\r', b'\n', ..] | [b'\r', b'\r', b'\n', ..]) {
+            bytes[kept] = if bytes[index] == b'\r' { b'\n' } else { bytes[index] };
+            kept += 1;
+        }
+    }
+    bytes.truncate(kept);
 }
 
 /// The lower-case words of a heading: `Time (s)`, `time_s` and `timeS` give `time` and `s`.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use geotiff_core::geokeys::{self as key, GeoKeyDirectory};
 use geotiff_core::{GeoTransform, RasterType};
-use tiff_reader::{Ifd, TiffFile};
+use tiff_reader::{Ifd, OpenOptions, TiffFile};
 
 use super::*;
 use crate::io::crs::Crs;
@@ -107,6 +107,10 @@ impl Reader {
         let is_mask = |other: &Ifd| other.tag(SUBFILE_TYPE).and_then(|tag| tag.value.as_u32()) == Some(MASK);
         let mask = file.ifds().iter().position(is_mask).filter(|&index| index > 0);
         let (east_first, north_first) = (transform.pixel_width < 0.0, transform.pixel_height < 0.0);
+        // Rows are read in order, so the cache need hold only one row of blocks, and one of the mask's.
+        let block_cache_slots = 2 * size[0].div_ceil(Blocks::of(image).width);
+        let options = OpenOptions { block_cache_slots, ..OpenOptions::default() };
+        let file = TiffFile::open_with_options(path, options).map_err(tiff_error)?;
         Ok((Self { file, mask, meaning, east_first, north_first }, grid))
     }
 
