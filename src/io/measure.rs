@@ -8,6 +8,7 @@ use super::units::{Quantity, Unit};
 
 /// How far a map's lengths may be from the true ones.
 const MAX_STRETCH: f64 = 1.02;
+const UNMEASURED: &str = "stretches lengths here by an unknown amount";
 
 /// Why a raster's cells are no rectangles of known size on the ground.
 pub(super) fn needs_warping(reason: String, source_system: &str) -> ErrorKind {
@@ -85,8 +86,13 @@ impl Georeference {
                 Err(self.unclear(reason.clone(), "terrain.coordinate_unit"))
             }
             (Surface::World(name), _) => match self.undue_stretch(crs) {
-                Some(how) => warp(format!("is in the projection {name}, which {how}")),
-                None => Ok(self.coordinate_unit()),
+                Some(how) if how != UNMEASURED => warp(format!("is in the projection {name}, which {how}")),
+                // The user may know it for a local one.
+                Some(how) if self.stated_unit.is_none() => warp(format!(
+                    "is in the projection {name}, which {how} (if it keeps them, say so with \
+                     terrain.coordinate_unit = \"m\")"
+                )),
+                _ => Ok(self.coordinate_unit()),
             },
             (Surface::Regional, _) => Ok(self.coordinate_unit()),
         }
@@ -102,7 +108,7 @@ impl Georeference {
                 Some(format!("makes lengths here {:.2} times too short", stretch.recip()))
             }
             Some(_) => None,
-            None => Some("stretches lengths here by an unknown amount".into()),
+            None => Some(UNMEASURED.into()),
         }
     }
 

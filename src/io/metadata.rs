@@ -6,7 +6,7 @@ use roxmltree::{Document, Node};
 
 use super::crs::Crs;
 use super::error::{ErrorKind, Result, with_file};
-use super::text::{Text, words};
+use super::text::{Text, is_placeholder, words};
 
 /// What a raster's tags say of its values.
 #[derive(Clone, Debug, Default)]
@@ -68,7 +68,8 @@ impl Metadata {
         let (xml, mut found) =
             (xml.trim_matches(|letter: char| letter.is_whitespace() || letter == '\0'), Self::default());
         if !xml.is_empty() {
-            let damaged = |error| ErrorKind::conflict(format!("GDAL's metadata is not valid XML: {error}"));
+            let damaged =
+                |error| ErrorKind::conflict(format!("GDAL's metadata is not valid XML: {error}; correct or remove it"));
             found.take_children(Document::parse(xml).map_err(damaged)?.root(), 0)?;
         }
         Ok(found)
@@ -166,9 +167,9 @@ pub(super) fn number(name: &str, text: &str) -> Result<Option<f64>, ErrorKind> {
 }
 
 fn named_unit(text: &str) -> Option<String> {
-    const PLACEHOLDERS: [&str; 11] =
-        ["", "-", "1", "none", "unknown", "unspecified", "undefined", "n/a", "unitless", "dimensionless", "elevation"];
-    (!PLACEHOLDERS.contains(&text.to_lowercase().as_str())).then(|| text.to_owned())
+    const NO_UNITS: &str = "1 unitless dimensionless elevation height altitude level depth z value";
+    let words = words(text).concat();
+    (!is_placeholder(text) && !NO_UNITS.split(' ').any(|word| word == words)).then(|| text.to_owned())
 }
 
 /// The file whose name is the raster's and a `suffix`, in small letters or in capitals.

@@ -90,6 +90,14 @@ pub(super) fn words(heading: &str) -> Vec<String> {
     spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
 }
 
+/// Whether `text` is what a program writes into a field that was never set.
+pub(super) fn is_placeholder(text: &str) -> bool {
+    const PLACEHOLDERS: &str = "none null nil nan na unknown unspecified undefined unset notset notspecified \
+        notdefined notapplicable nounit nounits unknownunit unknownunits unknowncrs unknowncoordinatesystem";
+    let words = words(text).concat();
+    text.chars().all(|mark| " -?_\"'<>{}[]()".contains(mark)) || PLACEHOLDERS.split(' ').any(|known| known == words)
+}
+
 /// Streams a text file in an encoding that extends ASCII, without its byte-order mark.
 pub(super) fn open(path: &Path) -> Result<BufReader<Box<dyn Read + Send>>> {
     let mut file = File::open(path)?;

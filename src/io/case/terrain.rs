@@ -169,8 +169,8 @@ fn doubts_of_system(cells: &Georeference) -> [Option<String>; 3] {
     let degrees = cells.resemblance_to_degrees(COARSEST_IN_DEGREES).map(|reason| {
         format!("the raster {reason}, but are taken as metres; if they are, set terrain.coordinate_unit = \"m\"")
     });
-    let regional = cells.crs.as_ref().filter(|crs| *crs.surface() == Surface::Regional && crs.has_measurable_stretch());
-    let stretch = regional.and_then(|crs| {
+    let may_stretch = |crs: &&Crs| *crs.surface() != Surface::Regional || crs.has_measurable_stretch();
+    let stretch = cells.crs.as_ref().filter(may_stretch).and_then(|crs| {
         let how = cells.undue_stretch(crs)?;
         Some(format!("its coordinate system, {}, {how}; they are taken as they are", crs.name()))
     });

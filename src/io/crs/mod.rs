@@ -17,6 +17,7 @@ pub(super) use system::{Said, Surface};
 use wkt::{Node, plain};
 
 use super::error::excerpt;
+use super::text::is_placeholder;
 use super::units::Unit;
 
 /// What ArcGIS writes for "unknown".
@@ -66,7 +67,7 @@ impl Crs {
     /// From a `.prj` file or an `.aux.xml` file's `SRS`.
     pub(super) fn of_text(text: &str) -> Option<Self> {
         let text = text.trim_matches(|letter: char| letter.is_whitespace() || letter == '\0');
-        if text.is_empty() || text.contains(ESRI_UNKNOWN) {
+        if is_placeholder(text) || text.contains(ESRI_UNKNOWN) {
             return None;
         }
         let of_wkt = |root: Node| match (Horizontal::of_wkt(&root), Vertical::of_wkt(&root)) {

@@ -23,8 +23,10 @@ const STRESS: Dimension = [-2, 0, 1];
 /// Spellings in lower case, their size in SI units, and what they measure.
 const UNITS: &[(&str, f64, Dimension)] = &[
     ("m metre metres meter meters metern mètre mètres metro metros metri mts м", 1.0, LENGTH),
+    ("mtr mtrs metr metry metrů metriä méter metrai метр метры метров 米", 1.0, LENGTH),
     // Metres above a datum.
     ("masl mamsl mmsl maod mahd mnap mnn mnhn müm müa msnm mslm mnpm mngf moh", 1.0, LENGTH),
+    ("modn mcd macd mtaw mdng mdvr mnavd möh mnm mnv mpd mrl mign", 1.0, LENGTH),
     ("dm decimetre decimetres decimeter decimeters dezimeter", 0.1, LENGTH),
     ("cm centimetre centimetres centimeter centimeters zentimeter centimètres centímetros см", 0.01, LENGTH),
     ("mm millimetre millimetres millimeter millimeters millimètres milímetros мм", 0.001, LENGTH),
@@ -94,6 +96,7 @@ const RESPELLINGS: &[(&str, &str)] = &[
     ("10^3", "1000"),
     ("10^6", "1000000"),
     ("^", ""),
+    ("mOD", "m"),
     ("Mm3", "mcm"),
     ("hm3", "mcm"),
     ("ML/", "megalitre/"),

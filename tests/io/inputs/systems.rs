@@ -106,6 +106,31 @@ fn a_system_that_is_not_understood_is_refused_until_the_case_gives_its_unit() {
 }
 
 #[test]
+fn a_site_in_metres_or_a_placeholder_runs() {
+    for prj in [
+        r#"LOCAL_CS["Nonearth",UNIT["Meter",1]]"#,
+        r#"LOCAL_CS["unnamed",UNIT["unknown",1]]"#,
+        r#"LOCAL_CS["Unknown"]"#,
+        r#"ENGCRS["site",EDATUM["peg"],CS[Cartesian,2],AXIS["x",east],AXIS["y",north],LENGTHUNIT["metre",1]]"#,
+        "Projection UNKNOWN\nUnits METERS",
+        "Unknown",
+        "Unknown Coordinate System",
+        "<undefined>",
+    ] {
+        assert_eq!(placed(prj, [0.0; 2]).read("").expect(prj).quiet().grid().area(0, 0), 100.0, "{prj}");
+    }
+}
+
+#[test]
+fn only_a_stretch_that_is_unknown_can_be_vouched_for() {
+    const KEY: &str = "terrain.coordinate_unit = \"m\"";
+    let unknown = placed(&esri("Mine", "Snake_Grid", &[]), [0.0; 2]);
+    assert_refused(unknown.read(""), &["Snake_Grid", KEY]);
+    unknown.read(KEY).unwrap().warned(&["unknown amount"]);
+    assert_refused(placed("EPSG:3395", [0.0, 7e6]).read(KEY), &["1.67 times too long"]);
+}
+
+#[test]
 fn a_map_must_be_in_the_terrains_system_however_that_is_written() {
     let read = |terrain: &str, map: &str| {
         let corner = [5e5, 5.2e6];
