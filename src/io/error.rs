@@ -183,6 +183,14 @@ impl Error {
         self
     }
 
+    /// Adds another remedy to an ambiguity.
+    pub(crate) fn advised(mut self, remedy: &str) -> Self {
+        if let ErrorKind::Ambiguous { advice, .. } = &mut *self.kind {
+            *advice = format!("{advice}; {remedy}");
+        }
+        self
+    }
+
     /// Names the file, unless a more exact one (a sidecar, say) is named already.
     pub(crate) fn in_file(mut self, path: &Path) -> Self {
         self.path.get_or_insert_with(|| path.to_owned());

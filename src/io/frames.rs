@@ -83,6 +83,11 @@ pub(super) fn other_frames() -> ErrorKind {
     ErrorKind::unsupported(what, "move it away, and the run starts a new one")
 }
 
+/// The stored dates would no longer be those of the stored times.
+pub(super) fn other_start() -> ErrorKind {
+    ErrorKind::conflict("its dates count from another time.start; restore that, or start anew in another folder")
+}
+
 #[cfg(test)]
 pub(super) mod fixture {
     use super::*;

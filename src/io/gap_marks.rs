@@ -34,8 +34,21 @@ pub(super) fn stands_apart(mark: f64, nearest: f64) -> bool {
 }
 
 /// The index of the first mark among `values` that `is_wanted` and stands apart from all that are none.
-pub(super) fn find(values: impl Iterator<Item = f64> + Clone, is_wanted: fn(f64) -> bool) -> Option<usize> {
+pub(super) fn find(mut values: impl Iterator<Item = f64> + Clone, is_wanted: fn(f64) -> bool) -> Option<usize> {
+    let is_apart = apart_from(values.clone());
+    values.position(|value| is_wanted(value) && is_apart(value))
+}
+
+/// Puts NaN for each value of a series that is `declared` as a mark, or is a sure one that stands apart.
+pub(super) fn blank(points: &mut [(f64, f64)], declared: &[f64]) {
+    points.iter_mut().filter(|point| declared.contains(&point.1)).for_each(|point| point.1 = f64::NAN);
+    let is_apart = apart_from(points.iter().map(|point| point.1));
+    points.iter_mut().filter(|point| is_sure_mark(point.1) && is_apart(point.1)).for_each(|point| point.1 = f64::NAN);
+}
+
+/// Tells whether a mark stands apart from all the `values` that are none.
+fn apart_from(values: impl Iterator<Item = f64>) -> Box<dyn Fn(f64) -> bool> {
     let widen = |(least, greatest): (f64, f64), value: f64| (least.min(value), greatest.max(value));
-    let (least, greatest) = values.clone().filter(|&value| !is_mark(value)).fold((0.0, 0.0), widen);
-    values.into_iter().position(|value| is_wanted(value) && stands_apart(value, least) && stands_apart(value, greatest))
+    let (least, greatest) = values.filter(|&value| !is_mark(value)).fold((0.0, 0.0), widen);
+    Box::new(move |mark| stands_apart(mark, least) && stands_apart(mark, greatest))
 }

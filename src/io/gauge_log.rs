@@ -4,11 +4,17 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use super::atomic;
 use super::error::{ErrorKind, Result, with_file};
+use super::frames::other_start;
+use super::{Date, atomic};
 
 pub(super) const GAUGE_HEADER: &str = "time_s,gauge,depth_m,level_m,u_m_s,v_m_s\n";
 pub(super) const SECTION_HEADER: &str = "time_s,section,discharge_m3_s\n";
+
+/// A `header` with a last column for the date.
+pub(super) fn dated(header: &str) -> String {
+    header.replace('\n', ",date\n")
+}
 
 /// Each time's rows reach the file in one write, so a run that dies keeps all the earlier ones.
 pub(crate) struct GaugeLog {
@@ -16,29 +22,38 @@ pub(crate) struct GaugeLog {
     file: File,
     length: u64,
     names: Vec<String>,
+    /// The date of time zero, if the rows end with their dates.
+    start: Option<Date>,
 }
 
 impl GaugeLog {
-    pub(crate) fn create<'a>(path: &Path, header: &str, names: impl IntoIterator<Item = &'a str>) -> Result<Self> {
-        atomic::write(path, header.as_bytes())?;
-        let (mut log, _) = Self::open(path, header, names, f64::NEG_INFINITY)?;
+    pub(crate) fn create<'a>(
+        path: &Path,
+        header: &str,
+        names: impl IntoIterator<Item = &'a str>,
+        start: Option<&Date>,
+    ) -> Result<Self> {
+        atomic::write(path, start.map_or(header.into(), |_| dated(header)).as_bytes())?;
+        let (mut log, _) = Self::open(path, header, names, start, f64::NEG_INFINITY)?;
         log.truncate()?;
         Ok(log)
     }
 
     /// Goes on after the rows up to and including `time`, whichever gauges they are of. Also gives the
     /// time of the last of those, and every later time. Nothing changes until [`truncate`](Self::truncate).
+    /// A file that has no dates goes on without them.
     pub(crate) fn open<'a>(
         path: &Path,
         header: &str,
         names: impl IntoIterator<Item = &'a str>,
+        start: Option<&Date>,
         time: f64,
     ) -> Result<(Self, Vec<f64>)> {
         with_file(path, || {
             let names = names.into_iter().map(spreadsheet_text).collect();
-            let (length, times) = survey(path, header, time)?;
+            let (length, times, is_dated) = survey(path, header, start, time)?;
             let file = File::options().write(true).open(path)?;
-            Ok((Self { path: path.to_owned(), file, length, names }, times))
+            Ok((Self { path: path.to_owned(), file, length, names, start: start.filter(|_| is_dated).cloned() }, times))
         })
     }
 
@@ -54,8 +69,10 @@ impl GaugeLog {
     pub(crate) fn write<const N: usize>(&mut self, time: f64, readings: &[[f64; N]]) -> Result<()> {
         with_file(&self.path, || {
             ErrorKind::check_count("gauge readings", self.names.len(), readings.len())?;
+            let date = self.start.as_ref().map(|start| start.after(time)).transpose()?;
+            let date = date.map(|date| format!(",{date}")).unwrap_or_default();
             let row = |(name, values): (_, &[f64; N])| {
-                format!("{time},{name},{}\n", values.map(|value| format!("{value:?}")).join(","))
+                format!("{time},{name},{}{date}\n", values.map(|value| format!("{value:?}")).join(","))
             };
             let rows: String = self.names.iter().zip(readings).map(row).collect();
             if let Err(error) = self.file.write_all(rows.as_bytes()) {
@@ -73,13 +90,17 @@ impl GaugeLog {
     }
 }
 
-/// The length of the rows up to `last_time`; and their last time, followed by the later ones.
-fn survey(path: &Path, header: &str, last_time: f64) -> Result<(u64, Vec<f64>)> {
+/// The length of the rows up to `last_time`; their last time, followed by the later ones; and whether they
+/// have dates.
+fn survey(path: &Path, header: &str, start: Option<&Date>, last_time: f64) -> Result<(u64, Vec<f64>, bool)> {
     const REMEDY: &str = "move the file away, and the run starts a new one";
     let mut file = BufReader::new(File::open(path)?);
     let (mut bytes, mut times) = (Vec::new(), Vec::new());
     let mut kept = file.read_until(b'\n', &mut bytes)?;
-    if bytes != header.as_bytes() {
+    let is_dated = bytes == dated(header).as_bytes();
+    if is_dated && start.is_none() {
+        return Err(other_start().on_line(1));
+    } else if !is_dated && bytes != header.as_bytes() {
         let (found, expected) = (String::from_utf8_lossy(&bytes), format!("{}; {REMEDY}", header.trim()));
         return Err(ErrorKind::value("the header", found.trim_end_matches('\n'), expected).on_line(1));
     }
@@ -94,6 +115,12 @@ fn survey(path: &Path, header: &str, last_time: f64) -> Result<(u64, Vec<f64>)> 
             let expected = format!("a reading, in the order of time; {REMEDY}");
             return Err(ErrorKind::value("the row", row, expected).on_line(line));
         };
+        if let Some(start) = start.filter(|_| is_dated && line == 2) {
+            let stored = row.rsplit(',').next().and_then(|date| date.parse::<Date>().ok());
+            if !stored.is_some_and(|stored| start.after(time).is_ok_and(|date| date.coincides_with(&stored))) {
+                return Err(other_start().on_line(line));
+            }
+        }
         if time <= last_time {
             kept += length;
             times.clear();
@@ -102,7 +129,7 @@ fn survey(path: &Path, header: &str, last_time: f64) -> Result<(u64, Vec<f64>)> 
             times.push(time);
         }
     }
-    Ok((kept as u64, times))
+    Ok((kept as u64, times, is_dated))
 }
 
 /// A CSV cell that a spreadsheet neither runs as a formula nor rewrites as a number or date.
@@ -139,14 +166,14 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("gauges.csv");
         let content = || std::fs::read_to_string(&path).unwrap();
-        let mut log = GaugeLog::create(&path, GAUGE_HEADER, ["a", "b"]).unwrap();
+        let mut log = GaugeLog::create(&path, GAUGE_HEADER, ["a", "b"], None).unwrap();
         log.write(0.0, &[[1.0, 2.0, 3.0, 4.0], [0.5; 4]]).unwrap();
         let first = format!("{GAUGE_HEADER}0,a,1.0,2.0,3.0,4.0\n0,b,0.5,0.5,0.5,0.5\n");
         assert_eq!(content(), first);
         log.write(10.0, &[[1.0; 4]; 2]).unwrap();
         let both = content();
 
-        let open = |time| GaugeLog::open(&path, GAUGE_HEADER, ["a", "b"], time).unwrap();
+        let open = |time| GaugeLog::open(&path, GAUGE_HEADER, ["a", "b"], None, time).unwrap();
         assert_eq!((open(0.0).1, open(10.0).1, content()), (vec![0.0, 10.0], vec![10.0], both.clone()));
         std::fs::write(&path, &both[..both.len() - 3]).unwrap();
         let (mut log, _) = open(5.0);

@@ -7,15 +7,16 @@ use std::fs::File;
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use super::atomic;
 use super::crs::GridMapping;
 use super::error::{ErrorKind, Result, with_file};
-use super::frames::{Frame, FrameWriter, Variable, array_bytes, no_frame, other_frames};
+use super::frames::{Frame, FrameWriter, Variable, array_bytes, no_frame, other_frames, other_start};
 use super::georeference::Georeference;
 use super::netcdf_layout::{Layout, MAGIC};
+use super::{Date, atomic};
 
 /// The bytes that count the records.
 const COUNT: std::ops::Range<usize> = 4..8;
+const NOMINAL_TIME: &str = "The date is nominal: it stands for time zero of the run.";
 const TIME_BYTES: u64 = 8;
 /// NetCDF's default for floats, which every reader knows.
 const FILL: f32 = 9.969_21e36;
@@ -40,18 +41,27 @@ pub(crate) struct NetCdfWriter {
 }
 
 impl NetCdfWriter {
-    pub(crate) fn create(path: &Path, grid: &Georeference, variables: &[Variable]) -> Result<Self> {
-        atomic::write(path, &with_file(path, || preamble(grid, variables))?)?;
-        Self::open(path, grid, variables)
+    pub(crate) fn create(
+        path: &Path,
+        grid: &Georeference,
+        variables: &[Variable],
+        start: Option<&Date>,
+    ) -> Result<Self> {
+        atomic::write(path, &with_file(path, || preamble(grid, variables, start))?)?;
+        Self::open(path, grid, variables, start)
     }
 
     /// Goes on with a file that any release made for the same grid and variables. Opening changes nothing.
-    pub(crate) fn open(path: &Path, grid: &Georeference, variables: &[Variable]) -> Result<Self> {
+    /// A file with a nominal date keeps it.
+    pub(crate) fn open(path: &Path, grid: &Georeference, variables: &[Variable], start: Option<&Date>) -> Result<Self> {
         with_file(path, || {
-            let expected = Layout::read(Cursor::new(preamble(grid, variables)?))?;
+            let expected = Layout::read(Cursor::new(preamble(grid, variables, start)?))?;
             let file = File::options().read(true).write(true).open(path)?;
             let found = Layout::read(&file).ok().filter(|found| found.has_frames_like(&expected));
-            let Layout { frames, records_start, .. } = found.ok_or_else(other_frames)?;
+            let Layout { frames, records_start, time, .. } = found.ok_or_else(other_frames)?;
+            if time[1] != NOMINAL_TIME.as_bytes() && time != expected.time {
+                return Err(other_start().into());
+            }
             let (path, grid, variables) = (path.to_owned(), grid.clone(), variables.len() as u64);
             let mut writer = Self { path, file, grid, variables, records_start, frames, frame: None };
             let stored = writer.file.metadata()?.len().saturating_sub(records_start) / writer.record_bytes();
@@ -139,7 +149,7 @@ fn texts<'a>(pairs: impl IntoIterator<Item = (&'a str, &'a str)>) -> Vec<(&'a st
 }
 
 /// All that comes before the first record: the header, the coordinates and the grid mapping.
-fn preamble(grid: &Georeference, variables: &[Variable]) -> Result<Vec<u8>> {
+fn preamble(grid: &Georeference, variables: &[Variable], start: Option<&Date>) -> Result<Vec<u8>> {
     if array_bytes(grid) > u64::from(u32::MAX) {
         let what = format!("a NetCDF frame of {} × {} cells", grid.nx(), grid.ny());
         return Err(ErrorKind::TooLarge { what, limit: "2³⁰ − 1 cells; use VTK".into() }.into());
@@ -164,12 +174,18 @@ fn preamble(grid: &Georeference, variables: &[Variable]) -> Result<Vec<u8>> {
         entries.push(Entry { name: "crs", dimensions: &[], attributes, kind: INT, bytes: 4 });
         data.extend([0; 4]);
     }
+    let units = format!("seconds since {}", start.map_or("1970-01-01 00:00:00".into(), Date::in_cf));
+    let comment = match start.map(Date::has_zone) {
+        None => NOMINAL_TIME,
+        Some(true) => "The dates are in UTC.",
+        Some(false) => "The dates are in the zone of the case, which names none.",
+    };
     let attributes = texts([
         ("standard_name", "time"),
-        ("units", "seconds since 1970-01-01 00:00:00"),
+        ("units", &units),
         ("calendar", "standard"),
         ("axis", "T"),
-        ("comment", "The date is nominal: it stands for time zero of the run."),
+        ("comment", comment),
     ]);
     entries.push(Entry { name: "time", dimensions: &[0], attributes, kind: DOUBLE, bytes: TIME_BYTES });
     // CF allows no grid mapping but its own. GDAL reads any other system from the attribute `crs`.
@@ -263,8 +279,8 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("fields.nc");
         let content = || std::fs::read(&path).unwrap();
-        let open = |west| NetCdfWriter::open(&path, &grid(west), fixture::VARIABLES);
-        let mut writer = NetCdfWriter::create(&path, &grid(0.0), fixture::VARIABLES).unwrap();
+        let open = |west| NetCdfWriter::open(&path, &grid(west), fixture::VARIABLES, None);
+        let mut writer = NetCdfWriter::create(&path, &grid(0.0), fixture::VARIABLES, None).unwrap();
         write_frame(&mut writer, 0.0);
         write_frame(&mut writer, 100.0);
         let unbroken = content();
@@ -275,7 +291,7 @@ mod tests {
         abandon_frame(&mut writer);
         assert_eq!(content()[COUNT], [0, 0, 0, 2]);
         assert!(open(1.0).is_err(), "a shifted grid");
-        assert!(NetCdfWriter::open(&path, &grid(0.0), &fixture::VARIABLES[..1]).is_err(), "other fields");
+        assert!(NetCdfWriter::open(&path, &grid(0.0), &fixture::VARIABLES[..1], None).is_err(), "other fields");
         let mut writer = open(0.0).unwrap();
         assert_eq!(writer.times().unwrap(), [0.0, 100.0]);
         assert!(content().starts_with(&unbroken));

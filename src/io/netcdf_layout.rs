@@ -14,6 +14,8 @@ pub(super) struct Layout {
     /// The frames that the header counts.
     pub(super) frames: usize,
     pub(super) records_start: u64,
+    /// The units of the time, and the comment on it.
+    pub(super) time: [Vec<u8>; 2],
     /// The global attribute that names the program.
     source: Vec<u8>,
     /// The name and the size of each variable of a frame, in their order.
@@ -32,10 +34,16 @@ impl Layout {
         let lengths = header.list(|header| header.name().and_then(|_| header.integer()))?;
         let source = header.attributes()?.into_iter().find(|(name, _)| name == b"source").unwrap_or_default().1;
         let (mut record, mut starts, mut axes) = (Vec::new(), Vec::new(), Vec::new());
+        let mut time = [Vec::new(), Vec::new()];
         header.list(|header| {
             let name = header.name()?;
             let dimensions = (0..header.integer()?).map(|_| header.integer()).collect::<io::Result<Vec<_>>>()?;
-            header.attributes()?;
+            let attributes = header.attributes()?;
+            if name == b"time" {
+                let text =
+                    |key: &str| attributes.iter().find(|(own, _)| own == key.as_bytes()).map(|(_, text)| text.clone());
+                time = ["units", "comment"].map(|key| text(key).unwrap_or_default());
+            }
             let (_type, bytes, start) = (header.integer()?, header.integer()?, header.number(8)?);
             // The dimension that grows is listed with no length.
             if dimensions.first().and_then(|&first| lengths.get(first as usize)) == Some(&0) {
@@ -49,7 +57,7 @@ impl Layout {
         let values = |(start, bytes)| header.0.seek(SeekFrom::Start(start)).and_then(|_| header.bytes(bytes));
         let coordinates = axes.into_iter().map(values).collect::<io::Result<_>>()?;
         let records_start = *starts.first().ok_or(io::ErrorKind::InvalidData)?;
-        Ok(Self { frames, records_start, source, record, coordinates })
+        Ok(Self { frames, records_start, time, source, record, coordinates })
     }
 
     /// Whether a frame of one file is a frame of the other.

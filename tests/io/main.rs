@@ -10,6 +10,7 @@ mod never_panics;
 mod public_rasters;
 mod released_cases;
 mod results;
+mod series;
 mod tables;
 
 use std::fmt::Debug;

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use shallow_water::io::{Case, Error, Raster};
+use shallow_water::io::{Case, Error, Gaps, Quantity, Raster, RatingFile, SeriesFile, Totals};
 
 use crate::ascii_grid::GRID;
 use crate::geotiff::{STORED, keys, nodata, north_up, tiff};
@@ -61,6 +61,21 @@ proptest! {
     ]) {
         prop_assert!(is_sound(series(&bytes), |rows| !rows.is_empty() && rows.is_sorted_by(|a, b| a.0 < b.0)));
         prop_assert!(is_sound(gauges(&bytes), |sites| sites.iter().all(|(name, [x, y])| !name.is_empty() && x.is_finite() && y.is_finite())));
+    }
+
+    #[test]
+    fn dated_tables(bytes in prop_oneof![
+        damaged(b"Date;Time (UTC+1);q\n6.7.2016;04:00:00.5;1,5\n07JUL2016;2400;-\n20160709;1:15 PM;2\n".to_vec()),
+        damaged(b"# //RATING EXPANSION=logarithmic OFFSET1=0.9\nh\tq\n1\t2\n3\t4e1\n".to_vec()),
+        pieces("2016-07-06~06/07/16~20160706~Jul~04:00~1~99~T~Z~+~-~:~.~,~,~;~\t~ ~\n~\n~é~time~year,month,day~(~)~#~EST").prop_map(String::into_bytes),
+    ]) {
+        let folder = Folder::new();
+        let path = folder.write("s.csv", bytes);
+        let file = SeriesFile::new(&path).start("2016-07-06 Europe/Rome".parse().unwrap());
+        for file in [file.clone(), file.clone().end(9.0).column(2), file.gaps(Gaps::Bridge).totals(Totals::Preceding).unit("mm")] {
+            prop_assert!(is_sound(file.read(Quantity::Rate), |(series, _)| series.value(0.0).is_finite()));
+        }
+        prop_assert!(is_sound(RatingFile::new(&path).read(), |(curve, _)| curve.len() >= 2));
     }
 
     #[test]

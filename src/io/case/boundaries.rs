@@ -32,6 +32,7 @@ pub(super) fn set<'a, T: Real>(
             warnings.push(origin.warning(format!("{what}, so it is left out")));
             continue;
         };
+        let item = &origin.check(eased_in(stepper, item, bed))?;
         origin.check(stepper.set_boundary(name, item.clone()))?;
         warnings.extend(below_the_bed(&item.condition, bed, end).map(|doubt| origin.warning(doubt)));
         match &item.condition {
@@ -49,10 +50,34 @@ pub(super) fn set<'a, T: Real>(
 }
 
 fn lowest_bed<T: Real>(stepper: &Stepper<T>, boundary: &Boundary) -> crate::Result<Option<f64>> {
+    lowest(stepper, boundary, |cell| Some(stepper.state().bed().at(cell).as_f64()))
+}
+
+/// Starts the ramp of a level from the water along the boundary, or from its lowest `bed` if that is dry.
+fn eased_in<T: Real>(stepper: &Stepper<T>, boundary: &Boundary, bed: f64) -> crate::Result<Boundary> {
+    let (mut eased, state) = (boundary.clone(), stepper.state());
+    if let Condition::Level(level) | Condition::Open(Some(level)) = &mut eased.condition
+        && let Some(duration) = level.ramp_duration()
+    {
+        let surface = |cell| {
+            let depth = state.depth().at(cell).as_f64();
+            (depth > 0.0).then(|| state.bed().at(cell).as_f64() + depth)
+        };
+        *level = level.clone().ramped(lowest(stepper, boundary, surface)?.unwrap_or(bed), duration)?;
+    }
+    Ok(eased)
+}
+
+/// The least `height` of the cells along a boundary.
+fn lowest<T: Real>(
+    stepper: &Stepper<T>,
+    boundary: &Boundary,
+    height: impl Fn([usize; 2]) -> Option<f64>,
+) -> crate::Result<Option<f64>> {
     let (grid, axis) = (stepper.grid(), boundary.side.axis());
     let outermost = if boundary.side.is_high() { grid.shape()[axis as usize] - 1 } else { 0 };
     let cells = boundary.faces(grid)?.map(|index| axis.orient(outermost, index)).filter(|&[i, j]| grid.is_fluid(i, j));
-    let depths = cells.map(|cell| (-stepper.state().bed().at(cell).as_f64(), 0));
+    let depths = cells.filter_map(height).map(|height| (-height, 0));
     Ok(greatest_at(&*stepper.link, depths).map(|(depth, _)| -depth))
 }
 
@@ -67,7 +92,7 @@ fn below_the_bed(condition: &Condition, bed: f64, end: f64) -> Option<String> {
     };
     Some(format!(
         "{what} below the lowest bed along the boundary, {} m; levels are above the terrain's datum, \
-         so add the height of the gauge's zero to heights on a gauge",
+         so add the height of the gauge's zero to heights on a gauge, with `datum`",
         bed as f32
     ))
 }

@@ -7,10 +7,10 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::error::Expect;
-use crate::io::Warning;
 use crate::io::error::{Error, ErrorKind, Result, excerpt};
 use crate::io::text::Text;
 use crate::io::units::{Quantity, Unit};
+use crate::io::{Date, Warning};
 
 /// Where in the case file something was set.
 #[derive(Clone, Debug)]
@@ -268,6 +268,21 @@ impl<'a> Value<'a> {
 
     pub(super) fn positive(&self) -> Result<f64> {
         self.number(Expect::Positive)
+    }
+
+    /// One of TOML's own, or one in quotes, which may name its zone.
+    pub(super) fn date(&self) -> Result<Date> {
+        let text = self.kind().as_datetime().map(ToString::to_string).or(self.text().map(String::from));
+        self.origin.check(text.ok_or_else(|| self.must_be("a date, such as 2016-07-06T04:00:00Z"))?.parse::<Date>())
+    }
+
+    /// Seconds from the `start`, which may be given as a date.
+    pub(super) fn time(&self, start: Option<&Date>) -> Result<f64> {
+        if !self.kind().is_datetime() && !self.text().is_some_and(crate::io::date::is_date) {
+            return self.finite();
+        }
+        let start = start.ok_or_else(|| self.conflict("a date needs time.start, the date of time zero"))?;
+        self.origin.check(start.seconds_until(&self.date()?))
     }
 
     pub(super) fn pair(&self) -> Result<[f64; 2]> {

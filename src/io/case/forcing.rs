@@ -4,14 +4,14 @@ use super::boundaries;
 use super::document::{Origin, Table, Value};
 use super::doubts::{self, Law};
 use super::map::{Holds, MapInput};
-use super::series::SeriesReader;
+use super::series::{SeriesReader, rating_curve};
 use super::survey::Survey;
 use super::terrain::Terrain;
 use crate::error::Expect;
 use crate::forcing::{Boundary, Friction, Infiltration, Rain, Region, Series, Source, Wind};
 use crate::io::error::Result;
 use crate::io::units::{MM_PER_HOUR, Quantity};
-use crate::io::{Georeference, Warning};
+use crate::io::{Date, Georeference, Warning};
 use crate::{Real, Side, Stepper};
 
 /// In rad/s.
@@ -68,12 +68,13 @@ enum Kind {
 #[derive(Clone, Copy)]
 struct Reader<'a> {
     terrain: &'a Terrain,
+    start: Option<&'a Date>,
     end: f64,
 }
 
 impl Forcing {
-    pub(super) fn read(root: &Table, terrain: &Terrain, end: f64) -> Result<Self> {
-        let (reader, mut names) = (Reader { terrain, end }, Names::default());
+    pub(super) fn read(root: &Table, terrain: &Terrain, start: Option<&Date>, end: f64) -> Result<Self> {
+        let (reader, mut names) = (Reader { terrain, start, end }, Names::default());
         let first_with_directions = ["boundary", "wind", "coriolis"].into_iter().find_map(|key| root.get(key));
         if let Some((value, [x, y])) =
             first_with_directions.zip(terrain.cells.crs.as_ref().and_then(|crs| crs.turned_axes()))
@@ -160,7 +161,7 @@ impl Forcing {
 
 impl Reader<'_> {
     fn series(self, value: &Value, quantity: Quantity, expect: Expect) -> Result<Series> {
-        SeriesReader { terrain: self.terrain, end: self.end, quantity, expect }.read(value)
+        SeriesReader { terrain: self.terrain, start: self.start, end: self.end, quantity, expect }.read(value)
     }
 
     fn map(self, value: &Value, quantity: Quantity, expect: Expect) -> Result<MapInput> {
@@ -235,7 +236,9 @@ impl Reader<'_> {
                 }
             }
             Kind::NormalDepth => (Boundary::normal_depth(side, table.require("slope")?.positive()?), &["slope"]),
-            Kind::RatingCurve => (Boundary::rating_curve(side, self.curve(&table.require("curve")?)?), &["curve"]),
+            Kind::RatingCurve => {
+                (Boundary::rating_curve(side, rating_curve(&table.require("curve")?, self.terrain)?), &["curve"])
+            }
         };
         let unused: Vec<_> =
             ["value", "depth", "slope", "curve"].into_iter().filter(|key| !used.contains(key)).collect();
@@ -254,25 +257,6 @@ impl Reader<'_> {
         }
         let [start, end] = [start, end].map(|coordinate| self.terrain.in_metres(coordinate));
         Ok(if from.or(to).is_some() { boundary.between(start, end) } else { boundary })
-    }
-
-    /// Pairs of a level in metres and a discharge in m³/s.
-    fn curve(self, value: &Value) -> Result<Vec<(f64, f64)>> {
-        const KEYS: &[&str] = &["points", "level_unit", "discharge_unit"];
-        let table = value.kind().as_table().map(|_| value.table(KEYS)).transpose()?;
-        let points = table.as_ref().map_or(Ok(value.clone()), |table| table.require("points"))?.pairs()?;
-        let size = |key, quantity| {
-            let unit = table.as_ref().and_then(|table| table.get(key));
-            unit.map(|unit| unit.unit(quantity).map(|unit| unit.size)).transpose()
-        };
-        let (level, discharge) = (size("level_unit", Quantity::Length)?, size("discharge_unit", Quantity::Discharge)?);
-        if level.is_none() {
-            self.terrain.doubt_bare_height(value, "{ points = [...], level_unit = \"ft\", discharge_unit = \"cfs\" }");
-        }
-        Ok(points
-            .into_iter()
-            .map(|[stage, flow]| (stage * level.unwrap_or(1.0), flow * discharge.unwrap_or(1.0)))
-            .collect())
     }
 
     fn region(self, table: &Table) -> Result<Region> {

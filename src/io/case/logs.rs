@@ -61,14 +61,14 @@ impl Logs {
         for (log, (file, header, names)) in logs.tables.iter_mut().zip(tables(case)) {
             let path = &folder.join(file);
             if !names.is_empty() && path.exists() {
-                let (writer, times) = GaugeLog::open(path, header, names, span[0])?;
+                let (writer, times) = GaugeLog::open(path, header, names, case.start(), span[0])?;
                 *log = Some(Log::stored(writer, times, span, path)?);
             }
         }
         for &format in case.output.fields.iter().filter(|format| folder.join(format.file()).exists()) {
             let path = &folder.join(format.file());
             let mut writer: Box<dyn FrameWriter> = match format {
-                FieldFormat::NetCdf => Box::new(NetCdfWriter::open(path, grid, variables)?),
+                FieldFormat::NetCdf => Box::new(NetCdfWriter::open(path, grid, variables, case.start())?),
                 FieldFormat::Vtk => Box::new(VtkWriter::open(path, grid, variables)?),
             };
             let times = writer.times()?;
@@ -83,7 +83,7 @@ impl Logs {
             match log {
                 Some(log) => log.writer.truncate()?,
                 None if names.is_empty() => {}
-                None => *log = Some(Log::empty(GaugeLog::create(&folder.join(file), header, names)?)),
+                None => *log = Some(Log::empty(GaugeLog::create(&folder.join(file), header, names, case.start())?)),
             }
         }
         for &format in &case.output.fields {
@@ -93,7 +93,7 @@ impl Logs {
             }
             let (path, grid) = (&folder.join(format.file()), case.georeference());
             let writer: Box<dyn FrameWriter> = match format {
-                FieldFormat::NetCdf => Box::new(NetCdfWriter::create(path, grid, variables)?),
+                FieldFormat::NetCdf => Box::new(NetCdfWriter::create(path, grid, variables, case.start())?),
                 FieldFormat::Vtk => Box::new(VtkWriter::create(path, grid, variables)?),
             };
             self.fields.push((format, Log::empty(writer)));

@@ -31,7 +31,7 @@ pub use run::{Progress, Run};
 
 use super::error::{Error, Result, with_file};
 use super::text::Text;
-use super::{Georeference, Warning};
+use super::{Date, Georeference, Warning};
 use crate::link::{Link, Whole};
 use crate::{Real, Stepper};
 
@@ -113,7 +113,7 @@ impl Case {
             document.check_version(VERSION)?;
             let root = document.root(KEYS)?;
             let model = model::Model::read(&root)?;
-            let forcing = forcing::Forcing::read(&root, &model.terrain, model.end)?;
+            let forcing = forcing::Forcing::read(&root, &model.terrain, model.start.as_ref(), model.end)?;
             let output = output::Output::read(&root, &model.terrain, model.end)?;
             let inputs = document.files().into_iter().chain([path.to_owned()]).collect();
             Ok(Self { path: path.to_owned(), inputs, model, forcing, output, warnings: document.warnings() })
@@ -123,6 +123,11 @@ impl Case {
     /// The time at which the run ends. It starts at zero.
     pub fn end_time(&self) -> f64 {
         self.model.end
+    }
+
+    /// The date of time zero, if the case gives one.
+    pub fn start(&self) -> Option<&Date> {
+        self.model.start.as_ref()
     }
 
     /// The float type that a [`run`](Self::run) computes in.

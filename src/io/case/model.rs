@@ -10,8 +10,8 @@ use super::parts::agreed;
 use super::survey::Survey;
 use super::terrain::{Heights, Terrain};
 use crate::error::Expect;
-use crate::io::Warning;
 use crate::io::error::{ErrorKind, Result, with_file};
+use crate::io::{Date, Warning};
 use crate::link::Link;
 use crate::real::max;
 use crate::{Axis, Field, MacGrid, Real, Scheme, State, Stepper, TimeStep, VectorField};
@@ -26,6 +26,7 @@ pub(super) struct Model {
     pub(super) numerics: Numerics,
     pub(super) time_step: TimeStep,
     pub(super) time_step_origin: Option<Origin>,
+    pub(super) start: Option<Date>,
     pub(super) end: f64,
 }
 
@@ -48,10 +49,11 @@ pub(super) struct Numerics {
 impl Model {
     pub(super) fn read(root: &Table) -> Result<Self> {
         let ground = root.require("terrain")?.table(Terrain::KEYS)?;
-        let time = root.require("time")?.table(&["end", "step", "max_step"])?;
+        let time = root.require("time")?.table(&["start", "end", "step", "max_step"])?;
         let initial = root.optional("initial", |value| value.table(&["level", "depth", "velocity"]))?;
         let numerics = root.optional("numerics", Numerics::read)?.unwrap_or_default();
-        let end = time.require("end")?.number(Expect::NonNegative)?;
+        let start = time.optional("start", Value::date)?;
+        let end = end_time(&time.require("end")?, start.as_ref())?;
         let time_step = match time.one_of(&["step", "max_step"])? {
             None => TimeStep::Automatic,
             Some((0, step)) => TimeStep::Fixed(step.positive()?),
@@ -78,7 +80,7 @@ impl Model {
             velocity = initial.optional("velocity", Value::pair)?;
         }
         let periodic = periodic.unwrap_or_default();
-        Ok(Self { terrain, periodic, walls, water, velocity, numerics, time_step, time_step_origin, end })
+        Ok(Self { terrain, periodic, walls, water, velocity, numerics, time_step, time_step_origin, start, end })
     }
 
     /// A stepper for this part's rows, without forcing.
@@ -132,6 +134,15 @@ impl Model {
         let state = State::new(bed, depth)?;
         let Some(velocity) = self.velocity else { return Ok(state) };
         Ok(state.with_velocity(VectorField::from_fn(&grid, |axis, _, _| T::of(velocity[axis as usize]))?)?)
+    }
+}
+
+fn end_time(value: &Value, start: Option<&Date>) -> Result<f64> {
+    let end = value.time(start)?;
+    match start {
+        None => value.number(Expect::NonNegative),
+        Some(start) if end < 0.0 => Err(value.must_be(&format!("no earlier than the start, {start}"))),
+        Some(start) => value.origin.check(start.after(end)).map(|_| end),
     }
 }
 

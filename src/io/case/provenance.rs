@@ -7,7 +7,7 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::output::{CHECKPOINT, FieldFormat, GAUGES, MAPS, PICTURE, SECTIONS, SUMMARY};
-use crate::io::gauge_log::{GAUGE_HEADER, SECTION_HEADER};
+use crate::io::gauge_log::{GAUGE_HEADER, SECTION_HEADER, dated};
 use crate::io::netcdf_layout::Layout;
 use crate::io::vtk::{FRAME_START, INDEX_START};
 
@@ -51,8 +51,8 @@ impl<'a> Provenance<'a> {
             _ if self.claimed.iter().any(|claimed| claimed == name) => true,
             CHECKPOINT => true,
             SUMMARY => self.summary.is_some(),
-            GAUGES => starts_with(&path, GAUGE_HEADER),
-            SECTIONS => starts_with(&path, SECTION_HEADER),
+            GAUGES => starts_with(&path, GAUGE_HEADER) || starts_with(&path, &dated(GAUGE_HEADER)),
+            SECTIONS => starts_with(&path, SECTION_HEADER) || starts_with(&path, &dated(SECTION_HEADER)),
             _ if name == FieldFormat::Vtk.file() => starts_with(&path, INDEX_START),
             _ if name == FieldFormat::NetCdf.file() => {
                 File::open(path).and_then(Layout::read).is_ok_and(|layout| layout.is_by_this_crate())

@@ -12,7 +12,7 @@ use super::terrain::Measure;
 use crate::io::error::{ErrorKind, Result, with_file};
 use crate::io::picture::FloodPicture;
 use crate::io::raster::RasterWriter;
-use crate::io::{Warning, atomic};
+use crate::io::{Date, Warning, atomic};
 use crate::link::Link;
 use crate::{Account, Budget, Real, Stepper};
 
@@ -45,9 +45,9 @@ pub struct Summary {
 }
 
 impl Summary {
-    fn to_json(&self, checksums: serde_json::Value) -> String {
+    fn to_json(&self, start: Option<&Date>, checksums: serde_json::Value) -> String {
         let account = |Account { name, inflow, outflow, shortfall, .. }: &Account| json!({ "name": name, "volume_in": inflow, "volume_out": outflow, "shortfall": shortfall });
-        let object = json!({
+        let mut object = json!({
             "finished": self.finished,
             "cells": self.cells,
             "steps": self.steps,
@@ -64,6 +64,10 @@ impl Summary {
             "warnings": self.warnings.iter().map(Warning::to_string).collect::<Vec<_>>(),
             CHECKSUMS: checksums,
         });
+        if let Some(start) = start {
+            object["start"] = json!(start.to_string());
+            object["date"] = json!(start.after(self.time).ok().map(|date| date.to_string()));
+        }
         format!("{object:#}\n")
     }
 }
@@ -147,7 +151,9 @@ pub(super) fn write<T: Real>(case: &Case, stepper: &Stepper<T>, folder: &Path, e
         max_speed: greatest(&max_speed),
         warnings: ending.warnings,
     };
-    on_first(link, || atomic::write(&folder.join(SUMMARY), summary.to_json(checksums(case, folder)?).as_bytes()))?;
+    on_first(link, || {
+        atomic::write(&folder.join(SUMMARY), summary.to_json(case.start(), checksums(case, folder)?).as_bytes())
+    })?;
     Ok(summary)
 }
 

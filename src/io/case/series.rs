@@ -1,72 +1,150 @@
-//! The series of a case: constants, pairs and files, in the units that the case file means.
+//! The series and rating curves of a case: their keys, and what is doubtful beside its terrain and its run.
 
 use toml::de::DeValue;
 
-use super::document::Value;
+use super::document::{Table, Value};
 use super::terrain::Terrain;
 use crate::error::Expect;
 use crate::forcing::Series;
-use crate::io::error::{ErrorKind, Result, excerpt, with_file};
-use crate::io::gap_marks;
-use crate::io::series::SeriesFile;
-use crate::io::text::words;
-use crate::io::units::{Found, Quantity, Unit};
+use crate::io::date::zone;
+use crate::io::error::{Result, with_file};
+use crate::io::series::{Notes, Options, TimeUnit};
+use crate::io::units::Quantity;
+use crate::io::{Column, Date, DateOrder, Gaps, RatingFile, Totals};
 
-/// The starts of the words for a running total.
-const CUMULATIVE: [&str; 7] = ["cumul", "accum", "acumul", "kumul", "akkumul", "aufsummiert", "summenlinie"];
-const HOUR: f64 = 3600.0;
-
-/// What a series does between its rows.
-#[derive(Clone, Copy, PartialEq)]
-enum Between {
-    Linear,
-    Hold,
-}
+const KEYS: &[&str] = &[
+    "file",
+    "points",
+    "unit",
+    "between",
+    "beyond",
+    "ramp",
+    "datum",
+    "totals",
+    "time_unit",
+    "column",
+    "time_column",
+    "zone",
+    "date_order",
+    "gaps",
+    "missing",
+];
+/// The keys from this one on are for files.
+const FIRST_OF_FILES: usize = 9;
 
 /// What a key asks of its series.
 #[derive(Clone, Copy)]
 pub(super) struct SeriesReader<'a> {
     pub(super) terrain: &'a Terrain,
+    pub(super) start: Option<&'a Date>,
     /// The run's, which the series must reach.
     pub(super) end: f64,
     pub(super) quantity: Quantity,
     pub(super) expect: Expect,
 }
 
-/// What the numbers of a series stand for.
-enum Meaning {
-    /// Nothing says, so they are in the key's usual unit.
-    Unsaid,
-    Values(Unit),
-    /// The sum of the quantity since some start.
-    Totals(Unit),
-}
-
 impl SeriesReader<'_> {
+    /// A ramp starts from zero. That of a boundary's level is moved once the initial water is known.
     pub(super) fn read(self, value: &Value) -> Result<Series> {
-        let series = match (value.kind(), value.measured(self.quantity, self.expect)?) {
-            (_, Some(number)) => number.into(),
+        let mut options = Options { start: self.start.cloned(), end: Some(self.end), ..Options::default() };
+        match (value.kind(), value.measured(self.quantity, self.expect)?) {
+            (_, Some(number)) => Ok(number.into()),
             (DeValue::Integer(_) | DeValue::Float(_), _) => {
                 let number = value.number(self.expect)?;
                 self.doubt_bare_height(value, number != 0.0, &format!("\"{number} m\" or \"{number} ft\""));
-                number.into()
+                Ok(number.into())
             }
             (DeValue::Table(_), _) => {
-                let table = value.table(&["file", "points", "unit", "between", "beyond"])?;
-                let chosen = [("linear", Between::Linear), ("hold", Between::Hold)];
-                let between = table.optional("between", |value| value.choice(&chosen))?;
-                let unit = table.optional("unit", |value| value.unit(self.quantity))?;
-                let series = self.rows(&table.require_one_of(&["file", "points"])?.1, unit, between)?;
-                let chosen: [(_, fn(_) -> _); 2] = [("hold", Series::extended), ("repeat", Series::repeated)];
-                match table.optional("beyond", |value| value.choice(&chosen))? {
-                    Some(prolong) => prolong(series),
-                    None => series,
+                let table = value.table(KEYS)?;
+                let rows = table.require_one_of(&["file", "points"])?.1;
+                if rows.kind().is_array() {
+                    table.refuse(&KEYS[FIRST_OF_FILES..], "without a file")?;
+                }
+                self.amend(&mut options, &table)?;
+                let repeats = table.optional("beyond", |value| value.choice(&[("hold", false), ("repeat", true)]))?;
+                // Every row of a series that repeats may come within the run.
+                options.end = options.end.filter(|_| repeats != Some(true));
+                let series = self.rows(value, &rows, &options, repeats)?;
+                match table.get("ramp") {
+                    Some(ramp) => ramp.origin.check(series.ramped(0.0, ramp.positive()?)),
+                    None => Ok(series),
                 }
             }
-            _ => self.rows(value, None, None)?,
+            _ => self.rows(value, value, &options, None),
+        }
+    }
+
+    fn amend(self, options: &mut Options, table: &Table) -> Result<()> {
+        let totals = [("preceding", Totals::Preceding), ("following", Totals::Following), ("running", Totals::Running)];
+        let orders = [("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst), ("ymd", DateOrder::YearFirst)];
+        let gaps = [("refuse", Gaps::Refuse), ("bridge", Gaps::Bridge), ("zero", Gaps::Zero)];
+        for (key, value) in KEYS.iter().filter_map(|&key| Some((key, table.get(key)?))) {
+            let items = || value.list("").unwrap_or_else(|_| vec![value.clone()]).into_iter();
+            match key {
+                "unit" if table.get("totals").is_some() => options.unit = Some(value.name()?),
+                "unit" => options.unit = Some(value.unit(self.quantity).and_then(|_| value.name())?),
+                "between" => options.held = Some(value.choice(&[("linear", false), ("hold", true)])?),
+                "datum" if self.quantity != Quantity::Length => {
+                    return Err(value.conflict("it has no effect on anything but levels"));
+                }
+                "datum" => options.datum = datum(&value, self.terrain)?,
+                "totals" => options.totals = Some(value.choice(&totals)?),
+                "time_unit" => {
+                    options.time_unit = Some(value.origin.check(TimeUnit::parse(&value.name()?)).and(value.name())?)
+                }
+                "column" => options.column = Some(column(&value)?),
+                "time_column" => options.time_columns = items().map(|item| column(&item)).collect::<Result<_>>()?,
+                "zone" => options.zone = Some(value.origin.check(zone::parse(&value.name()?)).and(value.name())?),
+                "date_order" => options.date_order = Some(value.choice(&orders)?),
+                "gaps" => options.gaps = value.choice(&gaps)?,
+                "missing" => options.missing = items().map(|item| item.finite()).collect::<Result<_>>()?,
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// The `rows` are a path or pairs: the `whole` value, or a key of it.
+    fn rows(self, whole: &Value, rows: &Value, options: &Options, repeats: Option<bool>) -> Result<Series> {
+        let spell = |option: &str| with_option(rows, option);
+        let mut notes = Notes::new(&spell);
+        let checked = |series: Series| Ok(series.check("the value", self.expect).map(|()| series)?);
+        let series = rows.origin.check(match rows.kind() {
+            DeValue::Array(_) => {
+                options.of_points(self.points(rows, options)?, self.quantity, &mut notes).and_then(checked)
+            }
+            DeValue::String(_) => {
+                let path = rows.path()?;
+                with_file(&path, || options.read(&path, self.quantity, &mut notes).and_then(checked))
+            }
+            _ => return Err(rows.must_be("a number, the path of a CSV file, or a list of [time, value] pairs")),
+        })?;
+        notes.doubts.iter().for_each(|doubt| rows.warn(doubt));
+        let matters = notes.is_bare && series.points().iter().any(|point| point.1 != 0.0);
+        self.doubt_bare_height(rows, matters, &spell("unit = \"ft\""));
+        let series = match repeats {
+            Some(true) => series.repeated(),
+            Some(false) => series.extended(),
+            None => series,
         };
-        self.check_times(value, &series)?;
+        match self.start.filter(|_| notes.is_dated) {
+            Some(start) => self.check_dates(whole, &series, start, repeats)?,
+            None => self.check_times(whole, &series)?,
+        }
         Ok(series)
+    }
+
+    /// Pairs of a time or a date, and a value.
+    fn points(self, value: &Value, options: &Options) -> Result<Vec<(f64, f64)>> {
+        let unit = options.time_unit.as_deref().map(TimeUnit::parse).transpose()?;
+        if unit.as_ref().is_some_and(|unit| unit.origin.is_some()) {
+            return Err(value.conflict("its times count from the start of the run; write dates in their place"));
+        }
+        let point = |pair: &Value| match &pair.list("two numbers in brackets")?[..] {
+            [time, number] if time.kind().is_datetime() => Ok((time.time(self.start)?, number.finite()?)),
+            _ => pair.pair().map(|[time, number]| (time * unit.as_ref().map_or(1.0, |unit| unit.seconds), number)),
+        };
+        value.list("a list of pairs")?.iter().map(point).collect()
     }
 
     fn check_times(self, value: &Value, series: &Series) -> Result<()> {
@@ -83,111 +161,20 @@ impl SeriesReader<'_> {
         Ok(())
     }
 
-    fn rows(self, value: &Value, stated: Option<Unit>, between: Option<Between>) -> Result<Series> {
-        value.origin.check(match value.kind() {
-            DeValue::Array(_) => {
-                let points = value.pairs()?.into_iter().map(Into::into).collect();
-                self.build(value, points, stated.map_or(Meaning::Unsaid, Meaning::Values), between)
-            }
-            DeValue::String(_) => {
-                let path = value.path()?;
-                with_file(&path, || {
-                    let file = SeriesFile::read(&path)?;
-                    let meaning =
-                        stated.map_or_else(|| self.meaning(value, &file), |unit| Ok(Meaning::Values(unit)))?;
-                    self.build(value, file.samples, meaning, between)
-                })
-            }
-            _ => return Err(value.must_be("a number, the path of a CSV file, or a list of [time, value] pairs")),
-        })
-    }
-
-    /// What the heading says, with a warning for whatever else might have been meant.
-    fn meaning(self, value: &Value, file: &SeriesFile) -> Result<Meaning> {
-        let (heading, line) = file.heading.clone().unwrap_or_default();
-        let usual = self.quantity.usual_unit();
-        let remedy = format!("say which unit as in {}", with_option(value, &format!("unit = \"{}\"", usual.name)));
-        let refuse = |advice: String| Err(ErrorKind::ambiguous(&heading, advice).on_line(line));
-        let is_total =
-            |word: &String| ["cum", "acc"].contains(&&**word) || CUMULATIVE.iter().any(|start| word.starts_with(start));
-        let is_cumulative =
-            matches!(self.quantity, Quantity::Rate | Quantity::Discharge) && words(&heading).iter().any(is_total);
-        match self.quantity.find_unit(&heading) {
-            Found::Total(unit) if is_cumulative => Ok(Meaning::Totals(unit)),
-            // A sum of several inflows is a rate still.
-            Found::Unit(unit) if !is_cumulative || self.quantity == Quantity::Discharge => Ok(Meaning::Values(unit)),
-            _ if is_cumulative => refuse(format!(
-                "a running total needs the unit of a depth or a volume, as in `Cumulative rain (mm)`; if these are rates, {remedy}"
-            )),
-            Found::Total(unit) if self.quantity == Quantity::Rate && are_hourly_depths(&file.samples) => {
-                value.warn(format!(
-                    "`{}` is read as the depth in the hour after each row's time; {remedy}",
-                    excerpt(&heading)
-                ));
-                Ok(Meaning::Values(Unit::new(&unit.name, unit.size / HOUR)))
-            }
-            Found::Total(_) => refuse(format!(
-                "it may be a running total, or the amount in each interval; head a total `Cumulative`, or {remedy}: {}",
-                self.quantity.expected()
-            )),
-            Found::Wrong => {
-                let expected = format!("in {}; or {remedy}", self.quantity.expected());
-                Err(ErrorKind::value("the heading", &heading, expected).on_line(line))
-            }
-            found => {
-                let names_another = |remark: &&String| match self.quantity.find_unit(remark) {
-                    Found::Unit(unit) => !unit.is_like(&usual),
-                    _ => false,
-                };
-                let doubtful = matches!(found, Found::Doubt).then_some(&heading);
-                if let Some(text) = doubtful.or(file.remarks.iter().find(names_another)) {
-                    value.warn(format!(
-                        "the values are read as {}, though the file says `{}`; {remedy}",
-                        usual.name,
-                        excerpt(text)
-                    ));
-                }
-                Ok(Meaning::Unsaid)
-            }
+    /// A record of another time is no dry spell, though it ends in zero.
+    fn check_dates(self, value: &Value, series: &Series, start: &Date, repeats: Option<bool>) -> Result<()> {
+        let (first, last) = (series.points()[0].0, series.points()[series.points().len() - 1].0);
+        let [from, to, end] =
+            [first, last, self.end].map(|time| start.after(time).map_or(format!("{time} s"), |date| date.to_string()));
+        let spans = format!("the series covers {from} to {to}, but the run needs {start} to {end}");
+        let misses = first > self.end || last < 0.0;
+        if series.check_covers(0.0, self.end).is_err() || (misses && repeats.is_none()) {
+            let remedy = with_option(value, "beyond = \"hold\"");
+            return Err(value.conflict(format!("{spans}; change time.start or time.end, or prolong it as in {remedy}")));
+        } else if misses && repeats == Some(false) {
+            value.warn(format!("{spans}, so one value holds throughout"));
         }
-    }
-
-    fn build(
-        self,
-        value: &Value,
-        mut points: Vec<(f64, f64)>,
-        meaning: Meaning,
-        between: Option<Between>,
-    ) -> Result<Series> {
-        if let Some(index) = gap_marks::find(points.iter().map(|point| point.1), gap_marks::is_mark) {
-            let (time, mark) = points[index];
-            value.warn(format!("the {mark} at {time} s is read as a value, but looks like the mark of a gap"));
-        }
-        let usual = self.quantity.usual_unit();
-        let mut holds = between.map_or(self.quantity == Quantity::Rate, |between| between == Between::Hold);
-        let unit = match meaning {
-            Meaning::Unsaid => {
-                self.doubt_bare_height(
-                    value,
-                    points.iter().any(|point| point.1 != 0.0),
-                    &with_option(value, "unit = \"ft\""),
-                );
-                usual.clone()
-            }
-            Meaning::Values(unit) => unit,
-            Meaning::Totals(_) if between == Some(Between::Linear) => {
-                return Err(ErrorKind::conflict("a running total gives rates that hold; remove `between`").into());
-            }
-            Meaning::Totals(unit) => {
-                differentiate(&mut points)?;
-                holds = true;
-                unit
-            }
-        };
-        let series =
-            if holds { Series::held(points) } else { Series::linear(points) }?.scaled(unit.in_units_of(&usual));
-        series.check("the value", self.expect)?;
-        Ok(series)
+        Ok(())
     }
 
     fn doubt_bare_height(self, value: &Value, matters: bool, remedy: &str) {
@@ -197,27 +184,65 @@ impl SeriesReader<'_> {
     }
 }
 
-/// Whether the rows are an hour apart, and do not just rise as a running total would.
-fn are_hourly_depths(samples: &[(f64, f64)]) -> bool {
-    let changes = || samples.windows(2).map(|pair| (pair[1].0 - pair[0].0, pair[1].1 - pair[0].1));
-    let only_rises = changes().any(|(_, change)| change > 0.0) && changes().all(|(_, change)| change >= 0.0);
-    !only_rises && changes().all(|(interval, _)| interval == HOUR)
+/// Pairs of a level in metres and a discharge in m³/s.
+pub(super) fn rating_curve(value: &Value, terrain: &Terrain) -> Result<Vec<(f64, f64)>> {
+    const KEYS: &[&str] =
+        &["points", "file", "level_unit", "discharge_unit", "datum", "level_column", "discharge_column"];
+    let table = value.kind().as_table().map(|_| value.table(KEYS)).transpose()?;
+    let get = |key| table.as_ref().and_then(|table| table.get(key));
+    let rows =
+        table.as_ref().map_or(Ok(value.clone()), |table| table.require_one_of(&KEYS[..2]).map(|found| found.1))?;
+    let unit = |key, quantity| get(key).map(|unit| unit.unit(quantity)).transpose();
+    let (level, flow) = (unit("level_unit", Quantity::Length)?, unit("discharge_unit", Quantity::Discharge)?);
+    let zero = get("datum").map(|value| datum(&value, terrain)).transpose()?.unwrap_or(0.0);
+    let spell = |option: &str| with_option(&rows, option);
+    let mut notes = Notes::new(&spell);
+    let (curve, is_in_metres) = if rows.kind().is_str() {
+        let mut file = RatingFile::new(rows.path()?).datum(zero);
+        let column = |key| get(key).as_ref().map(column).transpose();
+        file.columns = [column("level_column")?, column("discharge_column")?];
+        file.units = [level, flow].map(|unit| unit.map(|unit| unit.name));
+        rows.origin.check(file.curve(&mut notes))?
+    } else {
+        table.iter().try_for_each(|table| table.refuse(&KEYS[5..], "without a file"))?;
+        notes.is_bare = level.is_none();
+        let [level, flow] = [level, flow].map(|unit| unit.map_or(1.0, |unit| unit.size));
+        (
+            rows.pairs()?.into_iter().map(|[stage, discharge]| (stage * level + zero, discharge * flow)).collect(),
+            level == 1.0,
+        )
+    };
+    notes.doubts.iter().for_each(|doubt| rows.warn(doubt));
+    if notes.is_bare {
+        terrain.doubt_bare_height(value, &spell("level_unit = \"ft\", discharge_unit = \"cfs\""));
+    }
+    if let Some(datum) =
+        get("datum").filter(|datum| !datum.kind().is_str() && zero != 0.0 && !is_in_metres && terrain.height.is_metre())
+    {
+        datum.warn(format!(
+            "it is read in metres, though the curve's levels are not; say which, as in \"{zero} m\" or \"{zero} ft\""
+        ));
+    }
+    Ok(curve)
 }
 
-/// Turns a running total into its rate from each row to the next. Nothing is added after the last.
-fn differentiate(points: &mut [(f64, f64)]) -> Result<()> {
-    for index in 0..points.len() {
-        let (time, total) = points[index];
-        points[index].1 = match points.get(index + 1) {
-            Some(&(later, next)) if next < total => {
-                let expected = format!("at least the {total} before it");
-                return Err(ErrorKind::value(format!("the running total at {later} s"), next, expected).into());
-            }
-            Some(&(later, next)) => (next - total) / (later - time),
-            None => 0.0,
-        };
+/// The height of a gauge's zero, in metres.
+fn datum(value: &Value, terrain: &Terrain) -> Result<f64> {
+    value.measured(Quantity::Length, Expect::Finite)?.map(Ok).unwrap_or_else(|| {
+        let number = value.finite()?;
+        if number != 0.0 {
+            terrain.doubt_bare_height(value, &format!("\"{number} m\" or \"{number} ft\""));
+        }
+        Ok(number)
+    })
+}
+
+fn column(value: &Value) -> Result<Column> {
+    match value.kind() {
+        DeValue::String(_) => Ok(Column::Heading(value.name()?)),
+        DeValue::Integer(_) => Ok(Column::Place(value.positive()? as usize)),
+        _ => Err(value.must_be("a heading in quotes, or a column's place from 1")),
     }
-    Ok(())
 }
 
 /// How `value` would be written with an `option`.

@@ -16,13 +16,18 @@ pub(super) const MM_PER_HOUR: f64 = 1e-3 / 3600.0;
 type Dimension = [i32; 3];
 
 /// What a value measures.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Quantity {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quantity {
+    /// A level or a depth, in m.
     Length,
+    /// In m³/s.
     Discharge,
-    /// Of rain or infiltration.
+    /// Of rain or infiltration, in m/s.
     Rate,
+    /// In Pa.
     Stress,
+    /// A share of one.
     Fraction,
 }
 

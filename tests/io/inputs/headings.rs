@@ -123,9 +123,11 @@ fn a_unit_is_found_wherever_the_header_puts_it() {
     }
     assert_refused(read(INFLOW, "'2 ft'", ""), &["line 3", "unit of discharge"]);
     assert_refused(read(INFLOW, "'2 cfs.csv'", ""), &["2 cfs.csv", "No such file"]);
-    for time in ["Time (h) Flow (m3/s)", "Time (h) River flow (m3/s)", "Zeit [Std] Q", "Date Q"] {
-        assert_refused(read(INFLOW, "'s.csv'", &format!("{time}\n0 2\n600 2")), &["line 1", "in seconds"]);
+    for time in ["Time (h) Flow (cfs)", "Time (h) River flow (cfs)", "Zeit [Std] cfs"] {
+        let hours = read(INFLOW, "'s.csv'", &format!("{time}\n0 2\n0.5 2")).unwrap().quiet();
+        assert_close(&outcome(hours), &expected, time);
     }
+    assert_refused(read(INFLOW, "'s.csv'", "Date Q\n0 2\n600 2"), &["line 1", "in seconds", "time_unit = \"s\""]);
 }
 
 #[test]
