@@ -131,9 +131,7 @@ def check_reprojection(bench: Bench) -> None:
     bench.shell(f"gdal_translate {UTM} flat.asc in.tif")
     with rasterio.open(bench.folder / "in.tif", "r+") as raster:
         raster.transform = raster.transform * rasterio.Affine.rotation(30)
-    (bench.folder / "out.tif").unlink()
-    bench.shell(bench.advice("in.tif")[0].replace("<code>", "32632"))
-    bench.run("out.tif")
+    bench.run("in.tif", "terrain.cell_size = 10")
 
 
 def check_other_remedies(bench: Bench) -> None:
@@ -169,8 +167,14 @@ def check_other_remedies(bench: Bench) -> None:
     ]:
         roughness = "-ot Float32 -scale 0 100 0 0.03"
         bench.shell(f"gdal_translate {place} {roughness} flat.asc in.tif")
-        command = bench.advice("bed.tif", 'friction.manning = "in.tif"')[0]
-        follow(command, "bed.tif", 'friction.manning = "out.tif"')
+        bench.run("bed.tif", 'friction.manning = "in.tif"')
+    # Only GDAL knows a shift from this datum.
+    nad27 = "-a_srs EPSG:26713 -a_ullr 499000 4401000 501000 4399000"
+    wgs84 = "-a_srs EPSG:32613 -a_ullr 500000 4400200 500200 4400000"
+    bench.shell(f"gdal_translate {wgs84} flat.asc bed.tif")
+    bench.shell(f"gdal_translate {nad27} {roughness} flat.asc in.tif")
+    command = bench.advice("bed.tif", 'friction.manning = "in.tif"')[0]
+    follow(command, "bed.tif", 'friction.manning = "out.tif"')
 
 
 def check_vertical_datum(bench: Bench) -> None:

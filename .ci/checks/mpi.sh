@@ -17,3 +17,5 @@ cargo build --all-features --example flood
 python .ci/checks/flood_same_bytes.py "${CARGO_TARGET_DIR:-target}/debug/examples/flood" $mpirun
 # shellcheck disable=SC2086
 python .ci/checks/flood_warnings.py "${CARGO_TARGET_DIR:-target}/debug/examples/flood" $mpirun
+# shellcheck disable=SC2086
+python .ci/checks/flood_maps.py "${CARGO_TARGET_DIR:-target}/debug/examples/flood" $mpirun

@@ -10,7 +10,7 @@ use super::atomic::{self, AtomicFile};
 use super::error::{ErrorKind, Result};
 use super::georeference::Georeference;
 use super::metadata::{Meaning, is_nodata};
-use super::{number, rows, text};
+use super::{gzip, number, rows, text};
 
 /// Room for the largest float printed in full.
 const MAX_WORD_BYTES: usize = 512;
@@ -29,7 +29,7 @@ struct Words {
 
 impl Words {
     fn open(path: &Path) -> Result<Self> {
-        let bytes = text::open(path)?.bytes();
+        let bytes = text::decode(gzip::open(path)?)?.bytes();
         let mut words = Self { bytes, word: Vec::new(), line: 1, next_line: 1, previous_byte: 0 };
         words.advance()?;
         Ok(words)
@@ -168,7 +168,7 @@ impl Reader {
         let nodata = header.0.get("nodata_value").map_or(f64::NAN, |&(value, _)| value);
         let mut reader = Self { words, nx: grid.nx(), ny: grid.ny(), nodata, meaning, values_passed: 0 };
         // A file with fewer bytes than cells is cut short: say so before allocating for them.
-        if fs::metadata(path)?.len() < (grid.nx() * grid.ny()) as u64 {
+        if gzip::most_bytes(path)? < (grid.nx() * grid.ny()) as u64 {
             reader.check_total()?;
         }
         Ok((reader, grid))

@@ -3,7 +3,7 @@
 /// Beyond this lie only the extreme floats and the fill values of NetCDF.
 const HUGE: f64 = 1e20;
 /// A lesser mark, such as −99, could well be a value.
-const LEAST_SURE: f64 = 999.0;
+pub(super) const LEAST_SURE: f64 = 999.0;
 
 /// Whether `value` is a row of nines, the end of an integer type's range, or huge.
 pub(super) fn is_mark(value: f64) -> bool {

@@ -8,8 +8,8 @@ use super::table::{Row, Table};
 use super::text::Text;
 use super::units::{Found, Quantity, Unit};
 
-const NAME: &[&str] = &["name"];
-const NAME_SYNONYMS: &[&str] = &["id", "gauge", "gage", "station", "site", "label", "point"];
+pub(super) const NAME: &[&str] = &["name"];
+pub(super) const NAME_SYNONYMS: &[&str] = &["id", "gauge", "gage", "station", "site", "label", "point"];
 const X: &[&str] = &["x", "xm", "xcoord", "east", "easting", "rechtswert"];
 const Y: &[&str] = &["y", "ym", "ycoord", "north", "northing", "hochwert"];
 const ANGLES: &[&str] = &["lon", "long", "lng", "longitude", "lat", "latitude", "deg", "degrees"];
@@ -22,6 +22,10 @@ pub struct GaugeSite {
 }
 
 impl GaugeSite {
+    pub(super) fn new(name: String, position: [f64; 2]) -> Self {
+        Self { name, position }
+    }
+
     /// The name, which is not empty and is unique within its file.
     pub fn name(&self) -> &str {
         &self.name

@@ -17,6 +17,9 @@ pub struct Georeference {
     size: [usize; 2],
     corner: [f64; 2],
     spacing: [f64; 2],
+    /// The directions of the rows and of the columns, for the pixels of a file that is rotated. Such pixels
+    /// are only ever resampled, and no public item gives them out.
+    pub(super) tilt: Option<[[f64; 2]; 2]>,
     pub(super) crs: Option<Crs>,
     /// The unit of the coordinates by the word of a case file.
     pub(super) stated_unit: Option<Unit>,
@@ -44,8 +47,16 @@ impl Georeference {
             let limit = format!("{} cells along a side and {} in all", Self::MAX_SIDE, Self::MAX_CELLS);
             return Err(ErrorKind::TooLarge { what, limit }.into());
         }
-        let grid =
-            Self { size, corner, spacing, crs: None, stated_unit: None, labels: Labels::default(), source: None };
+        let grid = Self {
+            size,
+            corner,
+            spacing,
+            tilt: None,
+            crs: None,
+            stated_unit: None,
+            labels: Labels::default(),
+            source: None,
+        };
         for (spacing, edge) in spacing.into_iter().zip(grid.far_corner()) {
             if !(spacing > 0.0 && spacing.is_finite()) {
                 return Err(ErrorKind::value("the cell size", spacing, "positive and finite").into());
@@ -100,6 +111,27 @@ impl Georeference {
         self.corner[axis] + cells * self.spacing[axis]
     }
 
+    /// The point that lies so many cells along the rows and the columns.
+    pub(super) fn point_at(&self, [i, j]: [f64; 2]) -> [f64; 2] {
+        match self.tilt {
+            None => [self.coordinate(0, i), self.coordinate(1, j)],
+            Some([u, v]) => [0, 1].map(|k| self.corner[k] + i * self.dx() * u[k] + j * self.dy() * v[k]),
+        }
+    }
+
+    /// The inverse of [`point_at`](Self::point_at).
+    pub(super) fn index_at(&self, point: [f64; 2]) -> [f64; 2] {
+        let [x, y] = [0, 1].map(|k| point[k] - self.corner[k]);
+        let [u, v] = self.tilt.unwrap_or([[1.0, 0.0], [0.0, 1.0]]);
+        let area = u[0] * v[1] - u[1] * v[0];
+        [(x * v[1] - y * v[0]) / area / self.dx(), (y * u[0] - x * u[1]) / area / self.dy()]
+    }
+
+    /// These cells with the system, labels and file of `other`.
+    pub(super) fn described_as(self, other: Self) -> Self {
+        Self { size: self.size, corner: self.corner, spacing: self.spacing, tilt: self.tilt, ..other }
+    }
+
     /// Checks that these cells are those of `other`, to a hundredth of a cell.
     ///
     /// # Errors
@@ -110,10 +142,10 @@ impl Georeference {
         let mut system = String::new();
         let difference = match self.likeness(other) {
             Likeness::Different([own, theirs]) => {
-                let code = other.crs.as_ref().and_then(Crs::epsg);
-                system = code.map_or("-t_srs <its system> ".into(), |code| format!("-t_srs EPSG:{code} "));
+                system = format!("-t_srs {} ", other.system_for_gdal());
                 format!("it is in {own}, not {theirs}")
             }
+            _ if self.tilt != other.tilt => "it is rotated".into(),
             _ if self.size != other.size => {
                 format!("it has {} × {} cells, not {} × {}", self.nx(), self.ny(), other.nx(), other.ny())
             }
@@ -129,15 +161,28 @@ impl Georeference {
         let advice = format!(
             "resample it onto that grid: `gdalwarp {system}-te {west} {south} {east} {north} -ts {nx} {ny} {WARP_OPTIONS}`"
         );
-        let other = other.source.as_ref().map_or("the other raster".into(), |path| path.display().to_string());
-        Err(self.error(ErrorKind::OtherGrid { other, difference, advice }))
+        Err(self.error(ErrorKind::OtherGrid { other: other.name(), difference, advice }))
+    }
+
+    /// Its name in a message about another raster.
+    pub(super) fn name(&self) -> String {
+        self.source.as_ref().map_or("the other raster".into(), |path| path.display().to_string())
+    }
+
+    /// The argument of `-t_srs`.
+    pub(super) fn system_for_gdal(&self) -> String {
+        self.crs.as_ref().and_then(Crs::epsg).map_or("<its system>".into(), |code| format!("EPSG:{code}"))
     }
 
     /// A raster that names no system is taken to be in the other's.
     pub(super) fn likeness(&self, other: &Self) -> Likeness {
-        let tolerance = CELL_SHARE * other.dx().min(other.dy());
         let systems = self.crs.as_ref().zip(other.crs.as_ref());
-        systems.map_or(Likeness::Same, |(own, theirs)| own.compare(theirs, other.corner, tolerance))
+        systems.map_or(Likeness::Same, |(own, theirs)| other.compare(own, theirs))
+    }
+
+    /// Whether two systems put these cells in one place.
+    pub(super) fn compare(&self, first: &Crs, second: &Crs) -> Likeness {
+        first.compare(second, self.corner, CELL_SHARE * self.dx().min(self.dy()))
     }
 
     /// The same cells with their coordinates in metres, and in no named system.
@@ -149,7 +194,8 @@ impl Georeference {
     /// Names the cell that has some index in a raster's values.
     pub(super) fn name_cell(&self, index: usize) -> String {
         let (i, j) = (index % self.nx(), index / self.nx());
-        format!("cell ({i}, {j}) at ({}, {})", self.coordinate(0, i as f64 + 0.5), self.coordinate(1, j as f64 + 0.5))
+        let [x, y] = self.point_at([i as f64 + 0.5, j as f64 + 0.5]);
+        format!("cell ({i}, {j}) at ({x}, {y})")
     }
 
     pub(super) fn error(&self, kind: ErrorKind) -> Error {

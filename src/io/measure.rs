@@ -13,7 +13,7 @@ const UNMEASURED: &str = "stretches lengths here by an unknown amount";
 /// Why a raster's cells are no rectangles of known size on the ground.
 pub(super) fn needs_warping(reason: String, source_system: &str) -> ErrorKind {
     let advice = format!(
-        "reproject it to a north-up system in metres, such as the local UTM zone: \
+        "reproject it to a north-up system in metres, such as the local UTM zone, with terrain.crs in a case file or \
          `gdalwarp {source_system}-t_srs EPSG:<code> -r bilinear {WARP_OPTIONS}`"
     );
     ErrorKind::NotMetric { reason, advice }

@@ -179,7 +179,8 @@ pub(super) fn sidecar(raster: &Path, suffix: &str) -> Option<PathBuf> {
         path.as_mut_os_string().push(suffix);
         path
     };
-    [suffix.to_owned(), suffix.to_uppercase()].into_iter().map(named).find(|path| path.is_file())
+    let own = [suffix.to_owned(), suffix.to_uppercase()].into_iter().map(named).find(|path| path.is_file());
+    own.or_else(|| sidecar(&super::gzip::former_name(raster)?, suffix))
 }
 
 /// How stored samples become values.

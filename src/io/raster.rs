@@ -1,6 +1,5 @@
 //! Rasters in either format, whole or in blocks of rows.
 
-use std::fs::File;
 use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -8,10 +7,11 @@ use std::path::{Path, PathBuf};
 use super::crs::Crs;
 use super::error::{Error, ErrorKind, Result, with_file};
 use super::georeference::Georeference;
+use super::measure::needs_warping;
 use super::metadata::{Metadata, sidecar};
 use super::rows::RowCursor;
 use super::text::Text;
-use super::{ascii_grid, geotiff};
+use super::{ascii_grid, geotiff, gzip};
 
 /// One value per cell of a georeferenced grid.
 ///
@@ -46,8 +46,8 @@ impl Raster {
         Ok(Self { georeference, values })
     }
 
-    /// Reads a GeoTIFF or an ESRI ASCII grid, told apart by their content. The values are those
-    /// that GDAL reads, with any scale and offset, in the file's own unit.
+    /// Reads a GeoTIFF or an ESRI ASCII grid, gzipped or not, told apart by their content. The values are
+    /// those that GDAL reads, with any scale and offset, in the file's own unit.
     ///
     /// # Errors
     /// If the file is unreadable, damaged, rotated, not georeferenced, has several bands or an
@@ -112,9 +112,18 @@ enum Decoder {
 
 impl RasterReader {
     pub(crate) fn open(path: &Path) -> Result<Self> {
+        let reader = Self::open_tilted(path)?;
+        match reader.georeference.tilt {
+            Some(_) => Err(reader.georeference.error(needs_warping("is rotated or sheared".into(), ""))),
+            None => Ok(reader),
+        }
+    }
+
+    /// Opens a raster that may be rotated, to be resampled.
+    pub(super) fn open_tilted(path: &Path) -> Result<Self> {
         with_file(path, || {
             let mut magic = Vec::new();
-            File::open(path)?.take(4).read_to_end(&mut magic)?;
+            gzip::open(path)?.take(4).read_to_end(&mut magic)?;
             if sidecar(path, ".msk").is_some() {
                 let advice = "turn it into nodata: `gdalwarp -ot Float32 -dstnodata -9999 -novshift in.tif out.tif`";
                 return Err(ErrorKind::unsupported("a mask in a .msk file", advice).into());
@@ -140,11 +149,10 @@ impl RasterReader {
         })
     }
 
-    /// Opens a raster that must lie on the grid of `terrain`.
-    pub(crate) fn open_on(path: &Path, terrain: &Georeference) -> Result<Self> {
-        let reader = Self::open(path)?;
-        reader.georeference.check_same_grid(terrain)?;
-        Ok(reader)
+    /// Takes it to be in a `system`, if it names none.
+    pub(super) fn assuming(mut self, system: Option<&Crs>) -> Self {
+        self.georeference.crs = self.georeference.crs.or_else(|| system.cloned());
+        self
     }
 
     pub(crate) fn georeference(&self) -> &Georeference {
@@ -174,10 +182,10 @@ impl RasterReader {
     }
 }
 
-fn read_prj(raster: &Path) -> Result<Option<Crs>> {
+pub(super) fn read_prj(raster: &Path) -> Result<Option<Crs>> {
     let mut sidecars = ["prj", "PRJ"].map(|ending| raster.with_extension(ending)).into_iter();
     let Some(path) = sidecars.find(|path| path != raster && path.is_file()) else {
-        return Ok(None);
+        return gzip::former_name(raster).map_or(Ok(None), |former| read_prj(&former));
     };
     Ok(Crs::of_text(&Text::read(&path)?.content))
 }

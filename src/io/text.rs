@@ -100,7 +100,11 @@ pub(super) fn is_placeholder(text: &str) -> bool {
 
 /// Streams a text file in an encoding that extends ASCII, without its byte-order mark.
 pub(super) fn open(path: &Path) -> Result<BufReader<Box<dyn Read + Send>>> {
-    let mut file = File::open(path)?;
+    decode(File::open(path)?)
+}
+
+/// The same for bytes from elsewhere.
+pub(super) fn decode(mut file: impl Read + Send + 'static) -> Result<BufReader<Box<dyn Read + Send>>> {
     let mut head = Vec::new();
     file.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
     check_is_text(&head)?;

@@ -29,6 +29,7 @@ fn folder() -> Folder {
     write("bed.tif", 100.0, &bed);
     write("rough.tif", 100.0, &roughness);
     write("shifted.tif", 105.0, &roughness);
+    write("far.tif", 1000.0, &roughness);
     write("holed.tif", 100.0, &|x, y| if (x, y) == (115.0, 225.0) { f64::NAN } else { 1.0 });
     write("negative.tif", 100.0, &|x, y| if (x, y) == (115.0, 225.0) { -1.0 } else { 1.0 });
     write("empty.tif", 100.0, &|_, _| f64::NAN);
@@ -190,7 +191,7 @@ fn a_mistake_is_reported_with_its_file_line_key_and_cause() {
         ("[friction]", 3, &["`friction.manning` or `friction.chezy`"]),
         ("[friction]\nmanning = 1\nchezy = 30", 5, &["friction.chezy", "contradicts friction.manning"]),
         ("[friction]\nmanning = 'absent.tif'", 4, &["friction.manning", "absent.tif"]),
-        ("[friction]\nmanning = 'shifted.tif'", 4, &["shifted.tif", "not on the grid of", "bed.tif"]),
+        ("[friction]\nmanning = 'far.tif'", 4, &["far.tif", "not on the grid of", "bed.tif", "820 m away"]),
         ("[friction]\nmanning = 'holed.tif'", 4, &["holed.tif", "no data for cell (1, 2) at (115, 225)"]),
         ("[initial]\ndepth = 'negative.tif'", 4, &["initial.depth", "negative.tif", "-1.0 at cell (1, 2)"]),
         ("[initial]\nlevel = 1\ndepth = 1", 5, &["contradicts initial.level"]),
@@ -211,7 +212,8 @@ fn a_mistake_is_reported_with_its_file_line_key_and_cause() {
         (&boundary("kind = 'open'\n").repeat(2), 6, &["overlaps", "boundary 1"]),
         (&boundary("kind = 'open'\nname = 'a'\n").repeat(2), 7, &["\"a\" is used twice"]),
         ("[[source]]\nx = 0\ny = 0\ndischarge = 1", 3, &["point (0, 0) is outside"]),
-        ("[[wall]]\npoints = [[0, 0], [1, 1]]", 3, &["wall", "no two cell"]),
+        ("[[wall]]\npoints = [[0, 0], [1, 1]]", 4, &["wall.points", "misses the ground", "229 m away"]),
+        ("[[wall]]\npoints = [[101, 201], [102, 202]]", 3, &["wall", "no two cell"]),
         ("[[wall]]\npoints = [[0, 0], [1]]", 4, &["wall.points is `[1]`"]),
         ("[output]\nfield_interval = 5", 4, &["without output.fields"]),
         ("[checkpoint]\ninterval = 0", 4, &["checkpoint.interval", "positive"]),

@@ -20,6 +20,10 @@ pub(super) struct Origin {
 }
 
 impl Origin {
+    pub(super) fn key(&self) -> &str {
+        &self.key
+    }
+
     pub(super) fn blame(&self, cause: impl Into<Error>) -> Error {
         ErrorKind::Setting { key: self.key.clone(), cause: cause.into() }.on_line(self.line)
     }
@@ -218,6 +222,13 @@ impl<'a> Value<'a> {
     pub(super) fn table(&self, keys: &[&str]) -> Result<Table<'a>> {
         let entries = self.value.get_ref().as_table().ok_or_else(|| self.must_be("a table"))?;
         Table { document: self.document, origin: Some(self.origin.clone()), entries }.allowing(keys)
+    }
+
+    /// The keys and values of a table that may have any keys.
+    pub(super) fn entries(&self, expected: &str) -> Result<Vec<(String, Self)>> {
+        let entries = self.value.get_ref().as_table().ok_or_else(|| self.must_be(expected))?;
+        let value = |key: &str, value| Self::new(self.document, format!("{}.{}", self.origin.key, excerpt(key)), value);
+        Ok(entries.iter().map(|(key, item)| (key.get_ref().to_string(), value(key.get_ref(), item))).collect())
     }
 
     pub(super) fn list(&self, expected: &str) -> Result<Vec<Self>> {

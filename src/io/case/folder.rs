@@ -192,7 +192,8 @@ fn conflict<V>(path: &Path, reason: &str) -> Result<V> {
 
 /// An input, and the files that say how to read it.
 fn with_sidecars(input: &PathBuf) -> Vec<PathBuf> {
-    let system = Some(input.with_extension("prj")).filter(|prj| prj.exists() && Georeference::read(input).is_ok());
+    let has_system = || Georeference::read(input).is_ok() || crate::io::Layer::is_at(input);
+    let system = Some(input.with_extension("prj")).filter(|prj| prj.exists() && has_system());
     [input.clone()].into_iter().chain(system).chain(sidecars::caches(input)).collect()
 }
 

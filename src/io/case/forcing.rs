@@ -260,9 +260,9 @@ impl Reader<'_> {
     }
 
     fn region(self, table: &Table) -> Result<Region> {
-        if let Some(corners) = table.optional("polygon", |value| self.terrain.points(value))? {
+        if let Some(region) = table.optional("polygon", |value| self.terrain.region(value))? {
             table.refuse(&["x", "y", "radius"], "beside a polygon")?;
-            return Ok(Region::polygon(corners));
+            return Ok(region);
         }
         let radius = table.optional("radius", |value| value.number(Expect::NonNegative))?;
         let disc = [table.require("x")?.finite()?, table.require("y")?.finite()?, radius.unwrap_or(0.0)];

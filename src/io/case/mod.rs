@@ -1,11 +1,16 @@
 //! A flood described in a TOML file.
 
 mod boundaries;
+mod buildings;
+mod cells;
 mod disk;
 mod document;
 mod doubts;
+mod features;
 mod folder;
+mod footprint;
 mod forcing;
+mod legend;
 mod limits;
 mod lock;
 mod logs;
@@ -13,6 +18,7 @@ mod map;
 mod model;
 mod output;
 mod parts;
+mod places;
 mod provenance;
 mod recorder;
 mod results;
@@ -22,6 +28,7 @@ mod signals;
 mod survey;
 mod terrain;
 mod timetable;
+mod walls;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -41,6 +48,7 @@ const KEYS: &[&str] = &[
     "version",
     "terrain",
     "wall",
+    "building",
     "initial",
     "time",
     "numerics",
@@ -104,7 +112,7 @@ impl Case {
     ///
     /// # Errors
     /// With the line and key: if a key is unknown, missing or out of range; if a file cannot be read;
-    /// if the terrain's unit is no known length, or a map is not on its grid; or if a series ends too soon.
+    /// if the terrain's unit is no known length, or a map misses it; or if a series ends too soon.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         with_file(path, || {

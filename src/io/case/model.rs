@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use super::Precision;
+use super::buildings::Buildings;
 use super::document::{Origin, Table, Value};
 use super::doubts::{self, Spread};
 use super::map::{Holds, MapInput};
 use super::parts::agreed;
 use super::survey::Survey;
 use super::terrain::{Heights, Terrain};
+use super::walls::Walls;
 use crate::error::Expect;
 use crate::io::error::{ErrorKind, Result, with_file};
 use crate::io::{Date, Warning};
@@ -20,7 +22,8 @@ use crate::{Axis, Field, MacGrid, Real, Scheme, State, Stepper, TimeStep, Vector
 pub(super) struct Model {
     pub(super) terrain: Terrain,
     pub(super) periodic: Vec<Axis>,
-    walls: Vec<(Origin, Vec<[f64; 2]>)>,
+    walls: Vec<Walls>,
+    buildings: Vec<Buildings>,
     water: Option<Water>,
     velocity: Option<[f64; 2]>,
     pub(super) numerics: Numerics,
@@ -62,9 +65,8 @@ impl Model {
         let time_step_origin = time.get("step").or(time.get("max_step")).map(|step| step.origin);
         let periodic = ground.optional("periodic", |value| value.choices(&[("x", Axis::X), ("y", Axis::Y)]))?;
         let terrain = Terrain::read(&ground)?;
-        let walls = root.each("wall", |_, value| {
-            Ok((value.origin.clone(), terrain.points(&value.table(&["points"])?.require("points")?)?))
-        })?;
+        let walls = root.each("wall", |_, value| Walls::read(value, &terrain))?;
+        let buildings = root.each("building", |_, value| Buildings::read(value, &terrain))?;
 
         let (mut water, mut velocity) = (None, None);
         if let Some(initial) = initial {
@@ -80,7 +82,19 @@ impl Model {
             velocity = initial.optional("velocity", Value::pair)?;
         }
         let periodic = periodic.unwrap_or_default();
-        Ok(Self { terrain, periodic, walls, water, velocity, numerics, time_step, time_step_origin, start, end })
+        Ok(Self {
+            terrain,
+            periodic,
+            walls,
+            buildings,
+            water,
+            velocity,
+            numerics,
+            time_step,
+            time_step_origin,
+            start,
+            end,
+        })
     }
 
     /// A stepper for this part's rows, without forcing.
@@ -91,7 +105,7 @@ impl Model {
     ) -> Result<(Stepper<T>, Survey)> {
         let Terrain { origin, path, .. } = &self.terrain;
         let (heights, survey) = self.terrain.heights(&*link, &self.periodic, warnings)?;
-        let bed = agreed(&*link, self.bed(heights))?;
+        let bed = agreed(&*link, self.bed(heights, warnings))?;
         let depth = self.depth(&bed, &*link, warnings)?;
         let state = agreed(&*link, self.state(bed, depth))?;
         let mut stepper = Stepper::linked(state, self.numerics.scheme()?, link)?;
@@ -102,10 +116,11 @@ impl Model {
         Ok((stepper, survey))
     }
 
-    fn bed<T: Real>(&self, heights: Heights) -> Result<Field<T>> {
+    fn bed<T: Real>(&self, mut heights: Heights, warnings: &mut Vec<Warning>) -> Result<Field<T>> {
+        Buildings::put_up(&self.buildings, &self.terrain, &mut heights);
         let mut grid = self.periodic.iter().copied().fold(self.terrain.grid(&heights)?, MacGrid::periodic);
-        for (origin, points) in &self.walls {
-            grid = origin.check(grid.with_wall_along(points))?;
+        for walls in &self.walls {
+            grid = walls.put_up(grid, warnings)?;
         }
         self.terrain.bed(&grid, heights)
     }

@@ -108,8 +108,7 @@ impl Output {
             match key {
                 "format" => self.format = value.choice(&[("tif", MapFormat::GeoTiff), ("asc", MapFormat::Ascii)])?,
                 "gauges" => {
-                    let path = value.path()?;
-                    let sites = terrain.gauges(&value, &path)?;
+                    let (path, sites) = terrain.gauges(&value)?;
                     self.gauges = Some((value.origin, path, sites));
                 }
                 "gauge_interval" => {

@@ -3,9 +3,9 @@
 
 use std::ops::Range;
 
+use crate::io::Georeference;
 use crate::io::error::{Error, Result};
 use crate::io::fields::cells;
-use crate::io::raster::RasterReader;
 use crate::link::{self, Link};
 use crate::partition::{balanced_share, even_share};
 use crate::{Real, Stepper};
@@ -75,14 +75,18 @@ pub(super) fn greatest_at(link: &dyn Link, values: impl Iterator<Item = (f64, us
 }
 
 /// The rows of this part, chosen so that all have about as many cells with data.
-pub(super) fn held_rows(link: &dyn Link, terrain: &mut RasterReader) -> Result<Range<usize>> {
-    let (nx, ny) = (terrain.georeference().nx(), terrain.georeference().ny());
+pub(super) fn held_rows(
+    link: &dyn Link,
+    cells: &Georeference,
+    mut read_rows: impl FnMut(Range<usize>) -> Result<Vec<f64>>,
+) -> Result<Range<usize>> {
+    let (nx, ny) = (cells.nx(), cells.ny());
     if link.parts() == 1 {
         return Ok(0..ny);
     }
     let mut counts = vec![0.0; ny];
     let counted = blocks(even_share(link, ny), nx).try_for_each(|rows| {
-        for (count, row) in counts[rows.clone()].iter_mut().zip(terrain.read_rows(rows)?.chunks(nx)) {
+        for (count, row) in counts[rows.clone()].iter_mut().zip(read_rows(rows)?.chunks(nx)) {
             *count = row.iter().filter(|level| !level.is_nan()).count() as f64;
         }
         Ok(())
@@ -93,7 +97,7 @@ pub(super) fn held_rows(link: &dyn Link, terrain: &mut RasterReader) -> Result<R
 }
 
 /// Cuts rows into blocks, from north to south.
-fn blocks(rows: Range<usize>, nx: usize) -> impl Iterator<Item = Range<usize>> {
+pub(super) fn blocks(rows: Range<usize>, nx: usize) -> impl Iterator<Item = Range<usize>> {
     let height = BLOCK_CELLS.div_ceil(nx);
     rows.clone().step_by(height).rev().map(move |start| start..rows.end.min(start + height))
 }

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use super::parts::greatest_at;
+use super::parts::{blocks, greatest_at};
 use crate::Axis;
+use crate::io::error::Result;
+use crate::io::raster::RasterReader;
 use crate::io::{Georeference, gap_marks};
-use crate::link::Link;
+use crate::link::{Link, Whole};
 
 /// In metres: more than the drop from one cell to the next at any cliff.
 const SHEER_DROP: f64 = 1000.0;
@@ -32,10 +34,58 @@ pub(super) struct Rows<'a> {
     pub(super) cell_size: f64,
 }
 
+/// What no ground has.
+#[derive(Default)]
+pub(super) struct Findings {
+    /// The samples that mark gaps.
+    marks: Vec<f64>,
+    /// One for each mark, and then perhaps one of a sheer drop.
+    pub(super) doubts: Vec<String>,
+}
+
+impl Findings {
+    /// Whether samples from the `least` to the `greatest` could hold any.
+    pub(super) fn are_possible([least, greatest]: [f64; 2], metres: f64) -> bool {
+        (greatest - least) * metres.abs() > SHEER_DROP
+            || least <= -gap_marks::LEAST_SURE
+            || gap_marks::is_sure_mark(greatest)
+    }
+
+    /// Looks over some `rows` of a file, a block at a time, since a mean of pixels would hide their faults.
+    pub(super) fn in_file(file: &mut RasterReader, rows: Range<usize>, metres: f64, cell_size: f64) -> Result<Self> {
+        let (cells, mut all, mut drop) = (&file.georeference().clone(), Self::default(), None);
+        // Each block is read once, and is seen with the two rows to its north.
+        let mut north = Vec::new();
+        for block in blocks(rows, cells.nx()) {
+            let mut values = file.read_rows(block.clone())?;
+            values.append(&mut north);
+            values.iter_mut().for_each(|value| *value = all.mended(*value));
+            north = values[..values.len().min(2 * cells.nx())].to_vec();
+            let end = block.start + values.len() / cells.nx();
+            let own = block.start + usize::from(block.start > 0)..end - usize::from(end < cells.ny());
+            let mut found = Rows { cells, first: block.start, own, values, metres, cell_size }.mend(&Whole);
+            drop = drop.or(found.doubts.split_off(found.marks.len()).pop());
+            all.marks.append(&mut found.marks);
+            all.doubts.append(&mut found.doubts);
+        }
+        all.doubts.extend(drop);
+        Ok(all)
+    }
+
+    pub(super) fn has_marks(&self) -> bool {
+        !self.marks.is_empty()
+    }
+
+    /// NaN for a mark.
+    pub(super) fn mended(&self, sample: f64) -> f64 {
+        if self.marks.iter().any(|&mark| gap_marks::is_same_mark(sample, mark)) { f64::NAN } else { sample }
+    }
+}
+
 impl Rows<'_> {
     /// Turns marks of gaps that the file did not declare into no data, and tells what it has found.
-    pub(super) fn mend(&mut self, link: &dyn Link) -> Vec<String> {
-        let mut doubts = Vec::new();
+    pub(super) fn mend(&mut self, link: &dyn Link) -> Findings {
+        let mut found = Findings::default();
         while let Some((drop, index)) = greatest_at(link, self.steps()) {
             let sample = |value: Option<f64>| link.max(value.unwrap_or(f64::NEG_INFINITY));
             let is_own = self.own.contains(&(index / self.cells.nx()));
@@ -46,7 +96,8 @@ impl Rows<'_> {
             if is_steep && gap_marks::is_sure_mark(outlier) && gap_marks::stands_apart(outlier, neighbour) {
                 let marked = self.values.iter_mut().filter(|value| gap_marks::is_same_mark(**value, outlier));
                 marked.for_each(|value| *value = f64::NAN);
-                doubts.push(format!(
+                found.marks.push(outlier);
+                found.doubts.push(format!(
                     "{cell} holds {:?}, far from its neighbour, so every such cell is taken to have no data; \
                      declare that as the raster's nodata value",
                     outlier as f32
@@ -55,7 +106,7 @@ impl Rows<'_> {
             }
             if is_steep && fall > SHEER_DROP {
                 let side = if outlier * self.metres < 0.0 { "below" } else { "above" };
-                doubts.push(format!(
+                found.doubts.push(format!(
                     "{cell} lies {fall:.0} m {side} its neighbour; if its {:?} marks a gap, \
                      declare that as the raster's nodata value",
                     outlier as f32
@@ -63,7 +114,7 @@ impl Rows<'_> {
             }
             break;
         }
-        doubts
+        found
     }
 
     pub(super) fn survey(&self, link: &dyn Link, periodic: &[Axis]) -> Survey {

@@ -1,30 +1,42 @@
 //! The terrain of a case: its units, which every coordinate and height depends on, and its heights.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
 
+use super::cells::{self, COARSEST_IN_DEGREES};
 use super::document::{Origin, Table, Value};
 use super::doubts;
+use super::footprint::{Footprint, Ground};
 use super::parts::{agreed, held_rows};
-use super::survey::{Rows, Survey};
-use crate::io::crs::{Crs, Said, Surface};
+use super::survey::{Findings, Rows, Survey};
+use crate::io::crs::{Crs, Likeness, Said, Surface};
 use crate::io::error::{Error, Result, with_file};
 use crate::io::fields::{field_of, grid_of};
-use crate::io::gauges::read_gauges_in;
 use crate::io::raster::RasterReader;
+use crate::io::resample::Resampler;
 use crate::io::units::{Quantity, Unit};
-use crate::io::{GaugeSite, Georeference, Warning};
+use crate::io::{Georeference, Resampling, Warning};
 use crate::link::Link;
 use crate::{Axis, Field, MacGrid, Real};
+
+const RULE: Resampling = Resampling::MeanWhereHalfCovered;
 
 #[derive(Clone, Debug)]
 pub(super) struct Terrain {
     pub(super) origin: Origin,
     pub(super) path: PathBuf,
+    /// Those of the file.
+    pub(super) pixels: Georeference,
+    /// About their size, in metres.
+    pixel_size: f64,
+    /// Those of the run.
     pub(super) cells: Georeference,
     /// The unit of its coordinates, and so of the case file's.
     pub(super) length: Unit,
     pub(super) height: Unit,
+    /// All that the other keys have put on it. Only its heights show whether they touch the ground.
+    footprints: Arc<Mutex<Vec<Footprint>>>,
 }
 
 /// What a map of results holds.
@@ -38,36 +50,40 @@ pub(super) enum Measure {
 
 /// The heights of some rows in metres, with NaN for no data.
 pub(super) struct Heights {
-    rows: Range<usize>,
-    values: Vec<f64>,
+    pub(super) rows: Range<usize>,
+    pub(super) values: Vec<f64>,
 }
 
 impl Terrain {
-    pub(super) const KEYS: &[&str] = &["bed", "periodic", "coordinate_unit", "height_unit"];
+    pub(super) const KEYS: &[&str] =
+        &["bed", "periodic", "coordinate_unit", "height_unit", "crs", "cell_size", "extent"];
 
     pub(super) fn read(table: &Table) -> Result<Self> {
         let (bed, unit) = (table.require("bed")?, |value: &Value| value.unit(Quantity::Length));
         let path = bed.path()?;
-        let mut cells = bed.origin.check(Georeference::read(&path))?;
-        cells.stated_unit = table.optional("coordinate_unit", unit)?;
-        let length = bed.origin.check(cells.checked_coordinate_unit())?;
-        if cells.stated_unit.as_ref().is_some_and(|stated| !stated.is_like(&length)) {
-            let reason = format!("it contradicts the terrain's coordinate system, which is in {}", length.name);
+        let mut pixels = bed.origin.check(RasterReader::open_tilted(&path))?.georeference().clone();
+        pixels.stated_unit = table.optional("coordinate_unit", unit)?;
+        let (cells, pixel_size) = cells::read(table, &bed, &mut pixels)?;
+        let length = table.get("crs").as_ref().unwrap_or(&bed).origin.check(cells.checked_coordinate_unit())?;
+        // Heights go by the file's coordinates, whatever these become.
+        let own_length = if pixels.crs.is_some() { pixels.coordinate_unit() } else { length.clone() };
+        if pixels.stated_unit.as_ref().is_some_and(|stated| !stated.is_like(&own_length)) {
+            let reason = format!("it contradicts the terrain's coordinate system, which is in {}", own_length.name);
             return Err(table.require("coordinate_unit")?.conflict(reason));
         }
-        let height = match (table.optional("height_unit", unit)?, cells.height_unit()) {
+        let height = match (table.optional("height_unit", unit)?, pixels.height_unit()) {
             (Some(unit), _) | (None, Said::Unit(unit)) => unit,
             (None, Said::Unclear(reason)) => {
                 return Err(bed.origin.blame(cells.unclear(reason, "terrain.height_unit")));
             }
-            (None, Said::Nothing) if length.is_like(&Unit::metre()) => Unit::metre(),
+            (None, Said::Nothing) if own_length.is_like(&Unit::metre()) => Unit::metre(),
             (None, Said::Nothing) => {
                 bed.warn(format!(
                     "the raster names no unit for its heights, so they are taken to be in that of its coordinates, \
                      {}; say which with terrain.height_unit = \"ft\" or \"m\"",
-                    length.name
+                    own_length.name
                 ));
-                length.clone()
+                own_length
             }
         };
         doubts_of_system(&cells)
@@ -75,7 +91,10 @@ impl Terrain {
             .flatten()
             .chain(doubts::empty_sidecar(&path))
             .for_each(|doubt| bed.warn(doubt));
-        Ok(Self { origin: bed.origin, path, cells, length, height })
+        let (origin, pixel_size) = (bed.origin.clone(), pixel_size * length.size);
+        let terrain = Self { origin, path, pixels, pixel_size, cells, length, height, footprints: Arc::default() };
+        bed.origin.check(terrain.open())?.doubt().into_iter().for_each(|doubt| bed.warn(doubt));
+        Ok(terrain)
     }
 
     /// Whether its coordinates and its heights are in metres.
@@ -98,20 +117,14 @@ impl Terrain {
         length * self.length.size
     }
 
-    pub(super) fn points(&self, value: &Value) -> Result<Vec<[f64; 2]>> {
-        Ok(value.pairs()?.into_iter().map(|point| point.map(|coordinate| self.in_metres(coordinate))).collect())
+    /// Whether its file is in another system than its cells.
+    pub(super) fn is_reprojected(&self) -> bool {
+        matches!(self.pixels.likeness(&self.cells), Likeness::Different(_))
     }
 
-    /// The gauges of a file, with their positions in metres.
-    pub(super) fn gauges(&self, value: &Value, path: &Path) -> Result<Vec<GaugeSite>> {
-        let (sites, heading_in_metres) = value.origin.check(read_gauges_in(path, &self.length))?;
-        if let Some(heading) = heading_in_metres {
-            let unit = &self.length.name;
-            value.warn(format!(
-                "`{heading}` is read in the terrain's unit, {unit}; head the columns `x` and `y` to say so"
-            ));
-        }
-        Ok(sites)
+    /// Has [`heights`](Self::heights) check that something touches the ground.
+    pub(super) fn expect_on_ground(&self, footprint: Footprint) {
+        self.footprints.lock().unwrap_or_else(PoisonError::into_inner).push(footprint);
     }
 
     /// Gives the point in a solver's error in the terrain's own coordinates.
@@ -137,16 +150,46 @@ impl Terrain {
         periodic: &[Axis],
         warnings: &mut Vec<Warning>,
     ) -> Result<(Heights, Survey)> {
-        let mut reader = agreed(link, self.origin.check(RasterReader::open_on(&self.path, &self.cells)))?;
-        let own = self.origin.check(held_rows(link, &mut reader))?;
+        let mut file = agreed(link, self.origin.check(self.open()))?;
+        let own = self.origin.check(held_rows(link, &self.cells, |rows| file.read_rows(rows, RULE, Ok)))?;
         let read = own.start.saturating_sub(1)..self.cells.ny().min(own.end + 1);
-        let values = agreed(link, self.origin.check(reader.read_rows(read.clone())))?;
         let metres = if self.cells.points_down() { -self.height.size } else { self.height.size };
         let cell_size = self.in_metres(self.cells.dx().max(self.cells.dy()));
+        let mut range = [f64::INFINITY, f64::NEG_INFINITY];
+        let values = file.read_rows(read.clone(), RULE, |sample| {
+            range = [range[0].min(sample), range[1].max(sample)];
+            Ok(sample)
+        });
+        let values = agreed(link, self.origin.check(values))?;
         let mut rows = Rows { cells: &self.cells, first: read.start, own: own.clone(), values, metres, cell_size };
-        warnings.extend(rows.mend(link).into_iter().map(|doubt| self.origin.warning(doubt)));
+        let mut found = Findings::default();
+        if file.is_same_grid() {
+            found = rows.mend(link);
+        } else if Findings::are_possible([-link.max(-range[0]), link.max(range[1])], metres) {
+            // The pixels beside those in reach show whether these stand apart.
+            let reach = file.rows_in_reach();
+            let reach = reach.start.saturating_sub(1)..self.pixels.ny().min(reach.end + 1);
+            found = agreed(link, self.origin.check(Findings::in_file(file.file(), reach, metres, self.pixel_size)))?;
+            if found.has_marks() {
+                let values = file.read_rows(read, RULE, |sample| Ok(found.mended(sample)));
+                rows.values = agreed(link, self.origin.check(values))?;
+            }
+        }
+        warnings.extend(found.doubts.into_iter().map(|doubt| self.origin.warning(doubt)));
         let survey = rows.survey(link, periodic);
-        Ok((Heights { rows: own, values: rows.into_own_heights() }, survey))
+        let heights = Heights { rows: own.clone(), values: rows.into_own_heights() };
+        let ground = Ground { cells: &self.cells, rows: own, heights: &heights.values };
+        let footprints = self.footprints.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        for footprint in footprints {
+            warnings.extend(footprint.check(&ground, link)?);
+        }
+        Ok((heights, survey))
+    }
+
+    fn open(&self) -> Result<Resampler> {
+        let reader = RasterReader::open_tilted(&self.path)?.assuming(self.pixels.crs.as_ref());
+        reader.georeference().check_same_grid(&self.pixels)?;
+        Resampler::new(reader, &self.cells)
     }
 
     pub(super) fn grid(&self, heights: &Heights) -> Result<MacGrid> {
@@ -164,8 +207,6 @@ impl Terrain {
 
 /// What is doubtful in a system that can be used.
 fn doubts_of_system(cells: &Georeference) -> [Option<String>; 3] {
-    /// Three minutes of arc, which is coarser than any terrain of floods.
-    const COARSEST_IN_DEGREES: f64 = 0.05;
     let degrees = cells.resemblance_to_degrees(COARSEST_IN_DEGREES).map(|reason| {
         format!("the raster {reason}, but are taken as metres; if they are, set terrain.coordinate_unit = \"m\"")
     });

@@ -15,10 +15,12 @@ const MODEL_GEOCENTRIC: u16 = 3;
 const USER_DEFINED: u16 = 32767;
 const METRE: u16 = 9001;
 const PIXEL_IS_AREA: u16 = 1;
+const ANGULAR_UNITS: u16 = 2054;
 const SEMI_MAJOR_AXIS: u16 = 2057;
 const SEMI_MINOR_AXIS: u16 = 2058;
 const INVERSE_FLATTENING: u16 = 2059;
 const PRIME_MERIDIAN: u16 = 2061;
+const TO_WGS84: u16 = 2062;
 const LINEAR_UNIT_SIZE: u16 = 3077;
 /// GDAL and ArcGIS read well-known text from a citation that starts so.
 const WKT_CITATION: &str = "ESRI PE String = ";
@@ -59,10 +61,12 @@ pub(super) fn horizontal(keys: &GeoKeyDirectory) -> Horizontal {
     }
     if model == Some(MODEL_GEOGRAPHIC) || (model.is_none() && only_geographic) {
         let code = code(keys, key::GEOGRAPHIC_TYPE);
+        let is_in_degrees = matches!(keys.get_short(ANGULAR_UNITS), None | Some(9102 | 9122));
+        let unlisted = || Horizontal { globe: earth(keys).zip(is_in_degrees.then_some(1.0)), ..Horizontal::default() };
         return Horizontal {
             surface: Surface::Degrees,
             code,
-            ..code.and_then(Horizontal::of_code).unwrap_or_default()
+            ..code.and_then(Horizontal::of_code).unwrap_or_else(unlisted)
         };
     }
     let (code, unit) = (code(keys, key::PROJECTED_CS_TYPE), plane_unit(keys));
@@ -117,17 +121,17 @@ fn user_defined(keys: &GeoKeyDirectory, unit: &Said) -> Horizontal {
 }
 
 fn earth(keys: &GeoKeyDirectory) -> Option<Earth> {
-    let listed = |code| Earth::of_wkt(Node::parse(epsg::definition(code)?)?.children.first()?);
     // The datums 6001 to 6999 are those of the geographic systems 4001 to 4999.
     let of_datum =
         || code(keys, key::GEODETIC_DATUM).filter(|code| (6001..7000).contains(code)).map(|code| code - 2000);
-    code(keys, key::GEOGRAPHIC_TYPE).or_else(of_datum).and_then(listed).or_else(|| {
+    code(keys, key::GEOGRAPHIC_TYPE).or_else(of_datum).and_then(Earth::of_code).or_else(|| {
         let radius = number(keys, SEMI_MAJOR_AXIS)?;
         let earth = match number(keys, INVERSE_FLATTENING) {
             Some(inverse_flattening) => Earth::unnamed(radius, inverse_flattening),
             None => Earth::of_axes(radius, number(keys, SEMI_MINOR_AXIS).unwrap_or(radius)),
         };
-        Some(Earth { prime_meridian: number(keys, PRIME_MERIDIAN).unwrap_or(0.0), ..earth })
+        let to_wgs84 = keys.get_double(TO_WGS84).map(|tie| std::array::from_fn(|k| tie.get(k).copied().unwrap_or(0.0)));
+        Some(Earth { prime_meridian: number(keys, PRIME_MERIDIAN).unwrap_or(0.0), to_wgs84, ..earth })
     })
 }
 

@@ -1,12 +1,14 @@
 //! Coordinate systems: what they say of lengths and heights, and how they reach the outputs.
 
 mod cf;
+mod datum;
 mod epsg;
 mod keys;
 mod method;
 mod plain_text;
 mod projection;
 mod system;
+mod transform;
 mod wkt;
 
 pub(super) use cf::GridMapping;
@@ -14,9 +16,10 @@ use geotiff_core::geokeys::GeoKeyDirectory;
 use projection::ROUND_OFF;
 use system::{Horizontal, Vertical, is_wkt1};
 pub(super) use system::{Said, Surface};
+pub(super) use transform::Transform;
 use wkt::{Node, plain};
 
-use super::error::excerpt;
+use super::error::{ErrorKind, excerpt};
 use super::text::is_placeholder;
 use super::units::Unit;
 
@@ -86,6 +89,39 @@ impl Crs {
             horizontal.code = None;
         }
         Some(Self { horizontal, vertical, keys: None, text: Some(text.into()) })
+    }
+
+    /// A system to reproject to, as a user has written it.
+    pub(super) fn of_user(text: &str) -> Result<Self, ErrorKind> {
+        let refusal = |expected| ErrorKind::value("the coordinate system", text, expected);
+        let is_known = |crs: &Self| !matches!(crs.plane_unit(), Said::Unclear(_));
+        let crs = Self::of_text(text).filter(is_known);
+        let crs = crs.ok_or_else(|| refusal("a known code such as EPSG:32613, a PROJ string or well-known text"))?;
+        match (crs.surface(), crs.height_unit()) {
+            (Surface::Degrees | Surface::Geocentric, _) => Err(refusal("a projection, such as the local UTM zone")),
+            (_, Said::Nothing) => Ok(crs),
+            _ => Err(refusal("a horizontal system alone, since heights are not shifted")),
+        }
+    }
+
+    /// Longitude and latitude as GPS and GeoJSON have them.
+    pub(super) fn wgs84() -> Option<Self> {
+        Self::of_text("EPSG:4326")
+    }
+
+    /// This horizontal system with the vertical one of another.
+    pub(super) fn with_heights_of(&self, other: Option<&Self>) -> Self {
+        Self { vertical: other.and_then(|other| other.vertical.clone()), ..self.without_heights() }
+    }
+
+    /// The error completes "it cannot be reprojected, since …".
+    pub(super) fn transform_to(&self, other: &Self) -> Result<Transform, String> {
+        Transform::new((&self.horizontal, &self.name()), (&other.horizontal, &other.name()))
+    }
+
+    /// 360 degrees in the unit of its longitudes, if it has such.
+    pub(super) fn full_turn(&self) -> Option<f64> {
+        self.horizontal.globe.as_ref().map(|(_, degrees)| 360.0 / degrees)
     }
 
     pub(super) fn epsg(&self) -> Option<u16> {

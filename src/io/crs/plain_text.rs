@@ -55,14 +55,25 @@ fn proj_string(text: &str) -> Option<Parts> {
         "geocent" | "cart" => Surface::Geocentric,
         _ => Surface::of_method(name, method),
     };
-    let ellipsoid = get("ellps").unwrap_or(if get("datum") == Some("NAD27") { "clrk66" } else { "WGS84" });
     let earth = match (number("a").or(number("R")), number("rf")) {
         (Some(radius), Some(inverse_flattening)) => Some(Earth::unnamed(radius, inverse_flattening)),
         (Some(radius), None) => Some(Earth::of_axes(radius, number("b").unwrap_or(radius))),
-        (None, _) => listed_ellipsoid(ellipsoid),
+        (None, _) => get("datum").and_then(named_datum).or_else(|| listed_ellipsoid(get("ellps").unwrap_or("WGS84"))),
     };
+    let earth = earth.map(|mut earth| {
+        if let Some(tie) = get("towgs84") {
+            let numbers: Option<Vec<f64>> = tie.split(',').map(|number| number.parse().ok()).collect();
+            earth.to_wgs84 = numbers.map(|tie| std::array::from_fn(|k| tie.get(k).copied().unwrap_or(0.0)));
+        }
+        // A datum that is named but not known must not pass for WGS 84.
+        if let Some(name) = get("datum").filter(|_| earth.code.is_none()) {
+            earth.datum = name.replace('"', "");
+        }
+        earth
+    });
     // A description without its meridian or its axes would be a wrong one.
     let is_whole = get("pm").is_none() && axes.starts_with("en");
+    let globe = earth.clone().zip((is_whole && surface == Surface::Degrees).then_some(1.0));
     let projection = method.zip(earth).filter(|_| is_whole).and_then(|(method, earth)| match name {
         "utm" => Projection::utm(get("zone")?.parse().ok()?, text.contains("+south"), earth),
         _ => {
@@ -82,6 +93,7 @@ fn proj_string(text: &str) -> Option<Parts> {
         unit: unit("units", "to_meter"),
         surface,
         projection,
+        globe,
         turned_axes,
         ..Horizontal::default()
     };
@@ -89,6 +101,20 @@ fn proj_string(text: &str) -> Option<Parts> {
         horizontal,
         Some(Vertical { unit: unit("vunits", "vto_meter"), points_down: axes.ends_with('d'), ..Vertical::default() }),
     ))
+}
+
+/// By the names of PROJ and of Arc/Info.
+fn named_datum(name: &str) -> Option<Earth> {
+    Earth::of_code(match &*name.to_ascii_lowercase() {
+        "wgs84" => 4326,
+        "nad83" | "nar_c" => 4269,
+        "nad27" => 4267,
+        "osgb36" => 4277,
+        "potsdam" => 4314,
+        "nzgd49" => 4272,
+        "ggrs87" => 4121,
+        _ => return None,
+    })
 }
 
 fn listed_ellipsoid(name: &str) -> Option<Earth> {
@@ -123,6 +149,7 @@ fn arc_info(text: &str) -> Option<Parts> {
     };
     let mut horizontal =
         Horizontal { name: name.to_uppercase(), unit: unit("units"), surface, ..Horizontal::default() };
+    horizontal.globe = get("datum").filter(|_| get("units") == Some("dd")).and_then(named_datum).zip(Some(1.0));
     let shift = |key| get(key).and_then(|shift| shift.parse().ok()).unwrap_or(0.0);
     if let (Some(zone), "utm", 0.0) = (get("zone").and_then(|zone| zone.parse::<i8>().ok()), name, shift("xshift")) {
         let (is_south, zone) = (zone < 0 || shift("yshift") == 1e7, u16::from(zone.unsigned_abs()));

@@ -23,12 +23,14 @@ pub(super) struct Earth {
     pub(super) inverse_flattening: f64,
     /// In degrees east of Greenwich.
     pub(super) prime_meridian: f64,
+    /// The seven numbers of Helmert's shift to WGS 84, if the file gave them.
+    pub(super) to_wgs84: Option<[f64; 7]>,
 }
 
 impl Earth {
     pub(super) fn unnamed(radius: f64, inverse_flattening: f64) -> Self {
         let [name, datum, ellipsoid] = ["unknown"; 3].map(String::from);
-        Self { name, code: None, datum, ellipsoid, radius, inverse_flattening, prime_meridian: 0.0 }
+        Self { name, code: None, datum, ellipsoid, radius, inverse_flattening, prime_meridian: 0.0, to_wgs84: None }
     }
 
     pub(super) fn of_axes(equatorial: f64, polar: f64) -> Self {
@@ -48,7 +50,13 @@ impl Earth {
             radius: ellipsoid.number(1)? * own_unit(ellipsoid).unwrap_or(1.0),
             inverse_flattening: ellipsoid.number(2)?,
             prime_meridian: meridian.and_then(|node| Some(node.number(1)? * degrees(own_unit(node)))).unwrap_or(0.0),
+            to_wgs84: datum.child("TOWGS84").map(|tie| std::array::from_fn(|k| tie.number(k).unwrap_or(0.0))),
         })
+    }
+
+    /// The ellipsoid in a PROJ string.
+    pub(super) fn figure(&self) -> String {
+        format!("+a={} +b={}", self.radius, self.radius * (1.0 - self.flattening()))
     }
 
     fn flattening(&self) -> f64 {
@@ -149,15 +157,25 @@ impl Projection {
         self.get(Role::FirstParallel).or(self.get(Role::Latitude)).unwrap_or(90.0)
     }
 
-    /// The places in space of points of the map, which are given in metres.
-    pub(super) fn places<const N: usize>(&self, points: [[f64; 2]; N]) -> Option<[[f64; 3]; N]> {
+    /// The Earth that the formulas are worked on.
+    fn earth_of_formulas(&self) -> Earth {
         let mut earth = self.earth.clone();
         if self.is("Mercator_Auxiliary_Sphere") {
             earth.inverse_flattening = 0.0;
         }
-        let figure = format!("+a={} +b={}", earth.radius, earth.radius * (1.0 - earth.flattening()));
-        let map = Proj::from_proj_string(&format!("{} {figure}", self.proj_string()?)).ok()?;
-        let globe = Proj::from_proj_string(&format!("+proj=longlat {figure}")).ok()?;
+        earth
+    }
+
+    /// The map that a PROJ string without an ellipsoid describes, and its longitudes and latitudes.
+    pub(super) fn map_and_globe(&self, text: &str) -> Option<[Proj; 2]> {
+        let figure = self.earth_of_formulas().figure();
+        let [map, globe] = [text, "+proj=longlat"].map(|text| Proj::from_proj_string(&format!("{text} {figure}")).ok());
+        Some([map?, globe?])
+    }
+
+    /// The places in space of points of the map, which are given in metres.
+    pub(super) fn places<const N: usize>(&self, points: [[f64; 2]; N]) -> Option<[[f64; 3]; N]> {
+        let (earth, [map, globe]) = (self.earth_of_formulas(), self.map_and_globe(&self.proj_string()?)?);
         let mut places = [[0.0; 3]; N];
         for (place, [x, y]) in places.iter_mut().zip(points) {
             let (longitude, latitude) = proj4rs::adaptors::transform_xy(&map, &globe, x, y).ok()?;
@@ -166,7 +184,7 @@ impl Projection {
         places.as_flattened().iter().all(|coordinate| coordinate.is_finite()).then_some(places)
     }
 
-    fn proj_string(&self) -> Option<String> {
+    pub(super) fn proj_string(&self) -> Option<String> {
         let name = Some(self.method?.proj).filter(|name| !name.is_empty())?;
         let [latitude, easting, northing] =
             [Role::Latitude, Role::Easting, Role::Northing].map(|role| self.get(role).unwrap_or(0.0));
@@ -205,10 +223,12 @@ impl Projection {
             // That version cannot put a sphere's formulas on an ellipsoid.
             return None;
         }
-        let Earth { name, code, datum, ellipsoid, radius, inverse_flattening, prime_meridian } = &self.earth;
+        let Earth { name, code, datum, ellipsoid, radius, inverse_flattening, prime_meridian, to_wgs84 } = &self.earth;
+        let tie = to_wgs84.filter(|_| code.is_none()).map(|tie| tie.map(|number| number.to_string()).join(","));
+        let tie = tie.map_or(String::new(), |numbers| format!(",TOWGS84[{numbers}]"));
         let meridian = if *prime_meridian == 0.0 { "Greenwich" } else { "unknown" };
         let mut text = format!(
-            "GEOGCS[\"{name}\",DATUM[\"{}\",SPHEROID[\"{ellipsoid}\",{radius},{inverse_flattening}]],\
+            "GEOGCS[\"{name}\",DATUM[\"{}\",SPHEROID[\"{ellipsoid}\",{radius},{inverse_flattening}]{tie}],\
              PRIMEM[\"{meridian}\",{prime_meridian}],UNIT[\"degree\",0.0174532925199433]{}],PROJECTION[\"{}\"]",
             datum.trim_end_matches(" ensemble").replace(' ', "_"),
             Authority(*code),

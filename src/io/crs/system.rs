@@ -2,7 +2,7 @@
 
 use super::epsg;
 use super::method::{Method, Role};
-use super::projection::Projection;
+use super::projection::{Earth, Projection};
 use super::wkt::{Authority, Node, plain};
 use crate::io::units::Unit;
 
@@ -68,6 +68,8 @@ pub(super) struct Horizontal {
     pub(super) unit: Said,
     pub(super) surface: Surface,
     pub(super) projection: Option<Projection>,
+    /// For longitudes and latitudes: what they lie on, and the degrees in their unit.
+    pub(super) globe: Option<(Earth, f64)>,
     /// Where the axes point, unless that is east and north in some order.
     pub(super) turned_axes: Option<[String; 2]>,
     /// The well-known text of this part alone, if it came so.
@@ -79,7 +81,8 @@ impl Horizontal {
         let read = |text: Option<&str>| Self::of_wkt(&Node::parse(text?)?);
         let mut system = read(epsg::definition(code))?;
         system.code = system.code.or(Some(code));
-        if let Some(current) = read(epsg::current_definition(code)).and_then(|current| current.projection) {
+        if let Some(mut current) = read(epsg::current_definition(code)).and_then(|current| current.projection) {
+            current.earth.to_wgs84 = system.projection.as_ref().and_then(|listed| listed.earth.to_wgs84);
             let is_outdated = system.projection.is_some_and(|listed| !listed.has_origin_of(&current));
             (system.text, system.projection) = (system.text.filter(|_| !is_outdated), Some(current));
         }
@@ -95,6 +98,11 @@ impl Horizontal {
                 node.is("GEOCCS") || node.child("CS").is_some_and(|cs| plain(cs.value(0)) == "cartesian");
             system.unit = Said::Nothing;
             system.surface = if is_cartesian { Surface::Geocentric } else { Surface::Degrees };
+            let unit = [node].into_iter().chain(node.each("AXIS")).find_map(|node| node.child("UNIT ANGLEUNIT"));
+            // A degree is often written with few digits, and no other unit comes near it.
+            let degrees =
+                unit.and_then(|unit| unit.number(1)).map(f64::to_degrees).filter(|size| (size - 1.0).abs() > 0.01);
+            system.globe = Earth::of_wkt(node).zip(Some(degrees.unwrap_or(1.0)).filter(|size| *size > 0.0));
         } else if let Some(method_name) = node.find("PROJECTION METHOD").map(|method| method.value(0)) {
             // Version 1 can tell Web Mercator from the true one only by its name, or by an extension.
             let is_web = plain(name).contains("pseudomercator") || node.text.contains("+nadgrids=@null +wktext");

@@ -1,5 +1,6 @@
 //! From TIFF tags and samples to a georeference and values.
 
+use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
@@ -11,9 +12,8 @@ use super::*;
 use crate::io::crs::Crs;
 use crate::io::error::Result;
 use crate::io::georeference::Georeference;
-use crate::io::measure::needs_warping;
 use crate::io::metadata::{self, Meaning, Metadata};
-use crate::io::rows;
+use crate::io::{gzip, rows};
 
 fn numbers<const N: usize>(image: &Ifd, tag: u16) -> Option<[f64; N]> {
     image.tag(tag)?.value.as_f64_vec()?.first_chunk().copied()
@@ -53,15 +53,39 @@ fn transform(image: &Ifd, keys: &GeoKeyDirectory, beside: Option<[f64; 6]>) -> R
                 return Err(ErrorKind::unsupported("a TIFF without georeferencing", advice).into());
             }
         };
+    Ok(transform)
+}
+
+/// The pixels, and whether the file has them from the east and from the north.
+fn pixels(image: &Ifd, transform: GeoTransform) -> Result<(Georeference, [bool; 2])> {
+    let size = [image.width() as usize, image.height() as usize];
+    let GeoTransform { origin_x, pixel_width, skew_x, origin_y, skew_y, pixel_height } = transform;
     // Round-off leaves a skew that moves no cell by a millionth of its size.
     let is_negligible = |skew: f64, cells: u32, size: f64| (skew * f64::from(cells)).abs() <= 1e-6 * size.abs();
-    if is_negligible(transform.skew_x, image.height(), transform.pixel_width)
-        && is_negligible(transform.skew_y, image.width(), transform.pixel_height)
-    {
-        Ok(transform)
-    } else {
-        Err(needs_warping("is rotated or sheared".into(), "").into())
+    if is_negligible(skew_x, image.height(), pixel_width) && is_negligible(skew_y, image.width(), pixel_height) {
+        let [west, south, ..] = transform.bounds(image.width(), image.height());
+        let grid = Georeference::new(size, [west, south], [pixel_width.abs(), pixel_height.abs()])?;
+        return Ok((grid, [pixel_width < 0.0, pixel_height < 0.0]));
     }
+    let corner = [origin_x + size[1] as f64 * skew_x, origin_y + size[1] as f64 * pixel_height];
+    let steps = [[pixel_width, skew_y], [-skew_x, -pixel_height]];
+    let mut grid = Georeference::new(size, corner, steps.map(|[x, y]| x.hypot(y)))?;
+    let [u, v] = steps.map(|[x, y]| [x / x.hypot(y), y / x.hypot(y)]);
+    if (u[0] * v[1] - u[1] * v[0]).abs() < 1e-6 {
+        return Err(tiff_error("its rows and columns run the same way"));
+    }
+    grid.tilt = Some([u, v]);
+    Ok((grid, [false, true]))
+}
+
+/// A TIFF is read out of order, so one that is gzipped is unpacked in memory.
+fn open_file(path: &Path, options: OpenOptions) -> Result<TiffFile> {
+    if !gzip::is_packed(path) {
+        return TiffFile::open_with_options(path, options).map_err(tiff_error);
+    }
+    let mut bytes = Vec::new();
+    gzip::open(path)?.read_to_end(&mut bytes)?;
+    TiffFile::from_bytes_with_options(bytes, options).map_err(tiff_error)
 }
 
 /// What the file's own tags say of its samples. GDAL looks at its own, and then at the vertical scale.
@@ -89,28 +113,24 @@ pub struct Reader {
 impl Reader {
     /// What lies `beside` the file comes first, as in GDAL.
     pub fn open(path: &Path, beside: Metadata) -> Result<(Self, Georeference)> {
-        let file = TiffFile::open(path).map_err(tiff_error)?;
+        let file = open_file(path, OpenOptions::default())?;
         let image = file.ifd(0).map_err(tiff_error)?;
         if image.samples_per_pixel() != 1 {
             let what = format!("a raster with {} bands", image.samples_per_pixel());
             return Err(ErrorKind::unsupported(what, "choose one: `gdal_translate -b 1 in.tif out.tif`").into());
         }
         let keys = geokeys(image)?;
-        let transform = transform(image, &keys, beside.transform)?;
-        let [west, south, ..] = transform.bounds(image.width(), image.height());
-        let size = [image.width() as usize, image.height() as usize];
-        let spacing = [transform.pixel_width.abs(), transform.pixel_height.abs()];
-        let mut grid = Georeference::new(size, [west, south], spacing)?;
+        let (mut grid, [east_first, north_first]) = pixels(image, transform(image, &keys, beside.transform)?)?;
         let metadata = beside.or(tagged(image, &keys)?);
         let meaning = metadata.meaning();
         (grid.labels, grid.crs) = (metadata.labels(), metadata.crs.or_else(|| Crs::of_keys(keys)));
         let is_mask = |other: &Ifd| other.tag(SUBFILE_TYPE).and_then(|tag| tag.value.as_u32()) == Some(MASK);
         let mask = file.ifds().iter().position(is_mask).filter(|&index| index > 0);
-        let (east_first, north_first) = (transform.pixel_width < 0.0, transform.pixel_height < 0.0);
         // Rows are read in order, so the cache need hold only one row of blocks, and one of the mask's.
-        let block_cache_slots = 2 * size[0].div_ceil(Blocks::of(image).width);
+        let block_cache_slots = 2 * grid.nx().div_ceil(Blocks::of(image).width);
         let options = OpenOptions { block_cache_slots, ..OpenOptions::default() };
-        let file = TiffFile::open_with_options(path, options).map_err(tiff_error)?;
+        drop(file);
+        let file = open_file(path, options)?;
         Ok((Self { file, mask, meaning, east_first, north_first }, grid))
     }
 

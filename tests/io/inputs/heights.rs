@@ -44,7 +44,7 @@ fn the_sidecar_of_a_geotiff_comes_before_its_own_tags() {
     for (xml, cause) in [
         ("<SRS>EPSG:4326</SRS>", "degrees"),
         (esri, "degrees"),
-        ("<GeoTransform>0,1,0.5,0,0.5,-1</GeoTransform>", "rotated"),
+        ("<GeoTransform>0,1,1,0,1,1</GeoTransform>", "run the same way"),
         ("<GeoTransform>0,1,0</GeoTransform>", "six numbers"),
         (
             "<Metadata><GeodataXform><SourceGCPs><Double>1</Double></SourceGCPs></GeodataXform></Metadata>",

@@ -1,10 +1,14 @@
 //! An input gives the result of a clean file, or a message that names the cause.
 
+mod classes;
 mod feet;
 mod headings;
 mod heights;
 mod messages;
+mod reprojection;
+mod resampling;
 mod systems;
+mod vectors;
 mod warnings;
 
 use shallow_water::Stepper;
@@ -76,6 +80,18 @@ impl Folder {
 /// A terrain of 10 m cells from the origin.
 fn ground(rows: &str) -> Folder {
     Folder::new().grid("bed", [0.0; 2], 10.0, rows)
+}
+
+/// The bed from the south-west corner, with `None` for solid cells.
+fn bed(stepper: &Stepper) -> Vec<Option<f64>> {
+    let ([nx, ny], grid) = (stepper.grid().shape(), stepper.grid());
+    let cells = (0..ny).flat_map(|j| (0..nx).map(move |i| (i, j)));
+    cells.map(|(i, j)| stepper.state().bed().get(i, j).filter(|_| grid.is_fluid(i, j))).collect()
+}
+
+/// The depths of the cells that are not solid.
+fn depths(stepper: &Stepper) -> Vec<f64> {
+    stepper.state().depth().iter().map(|(_, depth)| depth).collect()
 }
 
 fn gdal_items(items: &str) -> Tag {

@@ -131,7 +131,7 @@ fn only_a_stretch_that_is_unknown_can_be_vouched_for() {
 }
 
 #[test]
-fn a_map_must_be_in_the_terrains_system_however_that_is_written() {
+fn the_same_numbers_are_the_same_place_only_in_one_system_however_that_is_written() {
     let read = |terrain: &str, map: &str| {
         let corner = [5e5, 5.2e6];
         placed(terrain, corner).grid("n", corner, 10.0, "0.03 0.04").with("n.prj", map).read("friction.manning = 'n'")
@@ -151,7 +151,7 @@ fn a_map_must_be_in_the_terrains_system_however_that_is_written() {
             arc_info(33),
             "EPSG:4326".into(),
         ] {
-            assert_refused(read(&terrain, &other), &["line 3", "not on the grid of", "it is in", "gdalwarp -t_srs"]);
+            assert_refused(read(&terrain, &other), &["line 3", "not on the grid of", "it is in"]);
         }
         read(&terrain, "Projection ALBERS\nUnits METERS").unwrap().warned(&["taken to be the same"]);
     }
