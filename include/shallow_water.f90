@@ -51,6 +51,7 @@ module shallow_water
   integer(c_int), parameter :: SW_BOUNDARY_LEVEL = 3
   integer(c_int), parameter :: SW_BOUNDARY_DISCHARGE = 4
   integer(c_int), parameter :: SW_BOUNDARY_OUTFALL = 5
+  integer(c_int), parameter :: SW_BOUNDARY_RESERVOIR = 6
 
   integer(c_int), parameter :: SW_SERIES_LINEAR = 0
   integer(c_int), parameter :: SW_SERIES_HELD = 1

@@ -54,7 +54,8 @@ enum {
     SW_BOUNDARY_WAVE = 2,      /* Open, with the level of an incoming wave. */
     SW_BOUNDARY_LEVEL = 3,     /* The level of the surface. */
     SW_BOUNDARY_DISCHARGE = 4, /* The total inflow in m3/s; negative draws water out. */
-    SW_BOUNDARY_OUTFALL = 5    /* No series. Water falls over the edge, and none comes in. */
+    SW_BOUNDARY_OUTFALL = 5,   /* No series. Water falls over the edge, and none comes in. */
+    SW_BOUNDARY_RESERVOIR = 6  /* The level of still water beyond the side: the head is held. */
 };
 
 /* Add one of the first two to at most one of the last two. With neither of those, a run that goes

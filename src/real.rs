@@ -32,19 +32,19 @@ impl<T: Float + Debug + Send + Sync + 'static> Real for T {}
 /// The greater value, or `b` if either is NaN.
 #[inline(always)]
 pub(crate) fn max<T: PartialOrd>(a: T, b: T) -> T {
-    if a > b { a } else { b }
+    select(a > b, a, b)
 }
 
 /// The lesser value, or `b` if either is NaN.
 #[inline(always)]
 pub(crate) fn min<T: PartialOrd>(a: T, b: T) -> T {
-    if a < b { a } else { b }
+    select(a < b, a, b)
 }
 
 /// `a` where `condition` holds, else `b`. Both are evaluated, so the loop keeps no branch.
 #[inline(always)]
 pub(crate) fn select<T>(condition: bool, a: T, b: T) -> T {
-    if condition { a } else { b }
+    std::hint::select_unpredictable(condition, a, b)
 }
 
 #[inline(always)]

@@ -41,6 +41,13 @@ pub enum Term {
     Source(String),
     /// The [`SourceTerm`](crate::forcing::SourceTerm) of this name.
     SourceTerm(String),
+    /// The work against carrying momentum from where the stream comes, and not along the axes. It returns part of
+    /// what upwind convection takes in the kinetic residual.
+    Crosswind,
+    /// The work against what banks and steps add to the momentum that flows past them, or take from it.
+    Slip,
+    /// What is lost where a step holds the flow to critical. It is never negative in a single stage.
+    Control,
 }
 
 impl Term {
@@ -60,6 +67,9 @@ impl fmt::Display for Term {
             Self::Bed => f.pad("bed"),
             Self::Viscosity => f.pad("viscosity"),
             Self::Shore => f.pad("shore"),
+            Self::Crosswind => f.pad("crosswind"),
+            Self::Slip => f.pad("slip"),
+            Self::Control => f.pad("control"),
             Self::KineticResidual => f.pad("kinetic residual"),
             Self::PotentialResidual => f.pad("potential residual"),
             Self::ExchangeResidual => f.pad("exchange residual"),

@@ -11,14 +11,18 @@ use crate::{
     grid::Axis,
     operators::{
         DualFaceStencil, FaceStencil, Line,
-        site::{FieldSite, Flow, Metric, Site},
+        site::{FieldSite, Flow, Site},
     },
     real::Real,
-    scheme::feels_new_depth,
+    scheme::{
+        feels_new_depth,
+        momentum::{Carried, Ground, centre_blockage, corner_blockage},
+    },
     stepper::{
         AccountKind, Stepper,
         trace::{Kick, StageTrace, Trace},
     },
+    sweep::TerrainSite,
 };
 
 pub(super) struct Record {
@@ -165,31 +169,6 @@ impl Record {
     }
 }
 
-/// Reads the halo as the sweep does, and so sees what boundaries have put beyond the sides.
-#[derive(Clone, Copy)]
-struct HaloSite<'a>(FieldSite<'a>, [isize; 2]);
-
-impl<T: Real> Site<T> for HaloSite<'_> {
-    type Cells = Field<T>;
-    type Faces = VectorField<T>;
-
-    fn read_cell(self, values: &Field<T>, [di, dj]: [isize; 2]) -> T {
-        values.plane.at([self.1[0] + di, self.1[1] + dj])
-    }
-
-    fn read_face(self, values: &VectorField<T>, axis: Axis, [di, dj]: [isize; 2]) -> T {
-        read(values, Face { axis, ahead: [self.1[0] + di, self.1[1] + dj] })
-    }
-
-    fn is_open(self, normal: Axis, offset: [isize; 2]) -> bool {
-        Site::<T>::is_open(self.0, normal, offset)
-    }
-
-    fn metric(self, axis: Axis) -> Metric<T> {
-        self.0.metric(axis)
-    }
-}
-
 struct Reader<'a, T: Real> {
     stepper: &'a Stepper<T>,
     trace: &'a Trace<T>,
@@ -246,26 +225,70 @@ impl<T: Real> Reader<'_, T> {
     fn stage(&self, index: usize) -> Result<Stage> {
         let (mesh, parts, traced) = (self.mesh, &self.stepper.scheme().parts, &self.trace.stages[index]);
         let flow = Flow { depth: &traced.input.depth, velocity: &traced.input.velocity, flux: &traced.flux };
-        let site = |at: Face| HaloSite(self.site(at), at.ahead);
-        let crossing = |(face, velocities): (DualFaceStencil<T>, Line<T>)| {
-            let (flux, [a, b]) = (parts.convection().mass_flux(face), face.fluxes.map(T::as_f64));
-            let velocity = parts.convection().velocity(velocities, flux).as_f64();
+        let site = |at: Face| TerrainSite::new(&self.stepper.terrain, at.ahead);
+        let bed = self.stepper.state.bed();
+        let blockages = |axis| {
+            self.tabulate(2, |site| {
+                [centre_blockage(site, flow.depth, bed, axis), corner_blockage(site, flow.depth, bed, axis)]
+            })
+        };
+        let blockage = [blockages(Axis::X)?, blockages(Axis::Y)?];
+        let crosswinds =
+            |axis: Axis| self.tabulate(1, |site| parts.crosswinds(site, &flow, &blockage[axis as usize], axis));
+        let crosswind = [crosswinds(Axis::X)?, crosswinds(Axis::Y)?];
+        let on = (&flow, &Ground { bed, blockage: &blockage, crosswind: &crosswind });
+        let centres =
+            mesh.centres(|at| Some(parts.through_centre(site(at), on, at.axis, self.trace.constants.gravity)))?;
+        let corners = mesh.corners(|at| Some(parts.through_corner(site(at), on, at.axis)))?;
+        let crossing = |carried: Option<Carried<T>>, (face, velocities): (DualFaceStencil<T>, Line<T>)| {
+            let Some(Carried { mass_flux, velocity, .. }) = carried else { return Crossing::default() };
+            let ([a, b], velocity) = (face.fluxes.map(T::as_f64), velocity.as_f64());
             let [behind, ahead] = [velocities.behind, velocities.ahead].map(T::as_f64);
-            let flux = exact(flux.as_f64()).at_least(0.5 * (a.abs() + b.abs()));
+            let flux = exact(mass_flux.as_f64()).at_least(0.5 * (a.abs() + b.abs()));
             Crossing { flux, velocity, loss: flux * less(velocity, 0.5 * (behind + ahead)) * less(behind, ahead) }
         };
-        let viscous = |at: Face| site(at).viscous(&flow, at.axis, self.trace.constants.gravity);
         let mut stage = Stage {
             velocity: mesh.read_faces(&traced.input.velocity)?,
             flux: mesh.read_faces(&traced.flux)?,
-            centres: mesh.centres(|at| crossing(site(at).centre(&flow, at.axis)))?,
-            corners: mesh.corners(|at| crossing(site(at).corner(&flow, at.axis)))?,
+            centres: mesh.centres(|at| crossing(centres[at], site(at).centre(&flow, at.axis)))?,
+            corners: mesh.corners(|at| crossing(corners[at], site(at).corner(&flow, at.axis)))?,
             felt_depth: mesh.read_cells(self.felt(index))?,
-            viscous: mesh.centres(|at| parts.viscosity().pressure(viscous(at)).as_f64())?,
+            viscous: mesh.centres(|at| centres[at].map_or(0.0, |carried| carried.pressure.as_f64()))?,
             forces: Vec::new(),
         };
+        if self.stepper.scheme().has_banks {
+            let crosswind = |carried: Carried<T>| [-(carried.mass_flux * carried.crosswind); 2];
+            stage.forces.push((Term::Crosswind, self.dual_divergence([&centres, &corners], crosswind)?));
+            stage.forces.push((Term::Slip, self.dual_divergence([&centres, &corners], Carried::slips)?));
+        }
         self.add_forces(index, &mut stage)?;
         Ok(stage)
+    }
+
+    /// Two values at every site, and at those within `reach` of the grid.
+    fn tabulate(&self, reach: isize, values: impl Fn(TerrainSite<'_, T>) -> [T; 2]) -> Result<[Field<T>; 2]> {
+        let grid = &self.mesh.grid;
+        let ([nx, ny], mut fields) =
+            (grid.shape().map(|cells| cells as isize), [Field::zeros(grid)?, Field::zeros(grid)?]);
+        for index in (-reach..ny + reach).flat_map(|j| (-reach..nx + reach).map(move |i| [i, j])) {
+            let values = values(TerrainSite::new(&self.stepper.terrain, index));
+            fields.iter_mut().zip(values).for_each(|(field, value)| field.plane.set(index, value));
+        }
+        Ok(fields)
+    }
+
+    /// The divergence on dual cells of a momentum flux, which `sides` gives for those behind and ahead of a dual face.
+    fn dual_divergence(
+        &self,
+        [centres, corners]: [&Faces<Option<Carried<T>>>; 2],
+        sides: impl Fn(Carried<T>) -> [T; 2],
+    ) -> Result<Faces<Amount>> {
+        let seen =
+            |carried: Option<Carried<T>>, side: usize| carried.map_or(0.0, |carried| sides(carried)[side].as_f64());
+        self.mesh.interior(|face| {
+            less(seen(centres[face], 0), seen(centres[face.moved(-1, 0)], 1)) / self.mesh.distance(face)
+                + less(seen(corners[face.moved(0, 1)], 0), seen(corners[face], 1)) / self.mesh.length(face)
+        })
     }
 
     /// The pressure and bed terms are the paper's, not the scheme's, so that a scheme which strays
@@ -285,6 +308,7 @@ impl<T: Real> Reader<'_, T> {
         })?;
         let viscosity = mesh.interior(|face| less(viscous[face], viscous[face.moved(-1, 0)]) / mesh.distance(face))?;
         let mut forces = vec![(Term::Pressure, pressure), (Term::Bed, slope), (Term::Viscosity, viscosity)];
+        forces.append(&mut stage.forces);
 
         let push = |depth: &Faces<f64>, before: &VectorField<T>, after: &VectorField<T>, time: f64| {
             mesh.interior(|face| less(read(before, face).as_f64(), read(after, face).as_f64()) * (depth[face] / time))
@@ -320,11 +344,21 @@ impl<T: Real> Reader<'_, T> {
             })?;
             forces.push((Term::Shore, shore));
         }
+        // The last stage brakes and controls the mean of the stages.
+        let ((depth, new), time) = (self.output(index), step / if is_last { index + 1 } else { 1 } as f64);
+        let new_depth = self.dual_depth(depth, new)?;
         if self.trace.has_friction {
-            // The last stage brakes the mean of the stages.
-            let ((depth, braked), stages) = (self.output(index), if is_last { index + 1 } else { 1 });
-            let friction = push(&self.dual_depth(depth, braked)?, &traced.unbraked, braked, step / stages as f64)?;
-            forces.push((Term::Friction, friction));
+            forces.push((Term::Friction, push(&new_depth, &traced.unbraked, &traced.braked, time)?));
+        }
+        if self.stepper.scheme().has_banks {
+            let flow = Flow { depth: &traced.input.depth, velocity: &traced.input.velocity, flux: &traced.flux };
+            let old = (&flow, self.stepper.state.bed());
+            let control = mesh.interior(|face| {
+                let (site, braked) = (TerrainSite::new(&self.stepper.terrain, face.ahead), read(&traced.braked, face));
+                let held = self.stepper.scheme().parts.controlled(site, old, face.axis, braked, constants);
+                less(braked.as_f64(), held.as_f64()) * (new_depth[face] / time)
+            })?;
+            forces.push((Term::Control, control));
         }
         stage.forces = forces;
         Ok(())
@@ -355,7 +389,7 @@ impl<T: Real> Reader<'_, T> {
         let stencil = FaceStencil { values: Line::new([depth; 4]), ..self.stencil(&input.depth, face, velocity) };
         let misses = [
             (velocity, parts.convection().velocity(Line::new([velocity; 4]), read(flux, face))),
-            (depth, parts.face_depth(stencil, [T::zero(); 2], T::zero())),
+            (depth, parts.face_depth(stencil, [T::zero(); 2], T::zero(), self.trace.constants.gravity)),
         ];
         let misses = misses.map(|(given, found)| less(found.as_f64(), given.as_f64()));
         misses.into_iter().map(|miss| Amount { value: miss.value.abs(), ..miss }).sum()

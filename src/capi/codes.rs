@@ -39,7 +39,7 @@ codes!(SchemeCode, "SW_SCHEME_", { FirstOrder = 0, SecondOrder = 1, Paper = 2 })
 codes!(Precision, "SW_PRECISION_", { Double = 0, Single = 1 });
 codes!(Constant, "SW_CONSTANT_", { Gravity = 0, DryDepth = 1, Courant = 2 });
 codes!(StepCode, "SW_STEP_", { Automatic = 0, AtMost = 1, Fixed = 2 });
-codes!(BoundaryCode, "SW_BOUNDARY_", { Wall = 0, Open = 1, Wave = 2, Level = 3, Discharge = 4, Outfall = 5 });
+codes!(BoundaryCode, "SW_BOUNDARY_", { Wall = 0, Open = 1, Wave = 2, Level = 3, Discharge = 4, Outfall = 5, Reservoir = 6 });
 codes!(FrictionCode, "SW_FRICTION_", { None = 0, Manning = 1, Chezy = 2, DarcyWeisbach = 3 });
 codes!(
     /// These are bits.

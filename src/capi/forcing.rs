@@ -93,6 +93,7 @@ pub(super) extern "C" fn sw_set_boundary(
             BoundaryCode::Outfall => Boundary::outfall(side),
             BoundaryCode::Wave => Boundary::wave(side, series()?),
             BoundaryCode::Level => Boundary::level(side, series()?),
+            BoundaryCode::Reservoir => Boundary::reservoir(side, series()?),
             BoundaryCode::Discharge => Boundary::discharge(side, series()?),
         })
     })

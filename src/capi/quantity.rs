@@ -94,7 +94,7 @@ fn get<T: Real>(stepper: &Stepper<T>, quantity: Quantity) -> Outcome<Vec<f64>> {
         })?,
         Quantity::Rainfall | Quantity::Inflow => each(&|_, _| 0.0)?,
         Quantity::Level => flat(&state.level()),
-        Quantity::Speed => each(&|i, j| state.velocity().at_centre(i, j).map_or(0.0, |[u, v]| u.hypot(v).as_f64()))?,
+        Quantity::Speed => each(&|i, j| stepper.cell_velocity(i, j).map_or(0.0, |[u, v]| u.hypot(v).as_f64()))?,
         Quantity::XFlux => flat(stepper.mass_flux()?.x()),
         Quantity::YFlux => flat(stepper.mass_flux()?.y()),
         Quantity::Area => each(&|i, j| grid.area(i, j))?,

@@ -58,6 +58,10 @@ impl<V: Copy> Plane<V> {
         self.stride == 0
     }
 
+    pub(crate) fn lowest_row(&self) -> isize {
+        self.first_row - HALO as isize
+    }
+
     pub(crate) fn stride(&self) -> usize {
         self.stride
     }

@@ -31,6 +31,7 @@ pub(crate) enum Condition {
     /// With the level of the incoming wave, if there is one.
     Open(Option<Series>),
     Level(Series),
+    Reservoir(Series),
     /// With the depth of a supercritical inflow, if that is known.
     Discharge(Series, Option<Series>),
     NormalDepth(f64),
@@ -68,6 +69,13 @@ impl Boundary {
     /// The level of the surface is imposed, so waves are reflected. Inflow is at most critical.
     pub fn level(side: Side, level: impl Into<Series>) -> Self {
         Self::new(side, Condition::Level(level.into()))
+    }
+
+    /// Still water at `level` lies beyond the side, so the head is held and not the surface. What enters speeds
+    /// up as its surface falls, to at most the flow over a broad weir, 1.705 E^1.5 for a head E above the edge of
+    /// the ground. What leaves does so as through [`level`](Self::level).
+    pub fn reservoir(side: Side, level: impl Into<Series>) -> Self {
+        Self::new(side, Condition::Reservoir(level.into()))
     }
 
     /// A total inflow in m³/s, shared along the stretch by conveyance. It enters dry or steep ground
@@ -132,7 +140,7 @@ impl Condition {
     pub(crate) fn series(&self) -> impl Iterator<Item = &Series> {
         match self {
             Self::Open(level) => [level.as_ref(), None],
-            Self::Level(level) => [Some(level), None],
+            Self::Level(level) | Self::Reservoir(level) => [Some(level), None],
             Self::Discharge(discharge, depth) => [Some(discharge), depth.as_ref()],
             Self::Wall | Self::Outfall | Self::NormalDepth(_) | Self::Rating(_) => [None; 2],
         }

@@ -1,6 +1,9 @@
 //! The flow through one boundary face, from the waves that reach it. Velocities point outward.
 
-use crate::real::{Real, inverse_cube_root, least_divisor, max, mean, min, minmod, root};
+use crate::{
+    operators::control::squared_critical_flux,
+    real::{Real, inverse_cube_root, least_divisor, max, mean, min, minmod, root},
+};
 
 /// The three cells in from a boundary face, nearest first. Beyond a wall they repeat the last one.
 #[derive(Clone, Copy, Debug)]
@@ -10,6 +13,8 @@ pub(crate) struct Edge<T> {
     /// The velocity on the face between the first two, and the depth in the scheme's flux there.
     pub(crate) inner_velocity: T,
     pub(crate) inner_depth: T,
+    /// What flows into the first along the side, per unit length of the side.
+    pub(crate) sideways: T,
     /// The friction coefficient of the first.
     pub(crate) drag: T,
 }
@@ -54,17 +59,32 @@ impl<T: Real> Edge<T> {
         T::of(0.5) * max(min(minmod(near, far), shallowest), -shallowest)
     }
 
+    /// How far the bed rises from the first cell's centre to the face, if it goes on as it does inside.
+    fn sill(&self) -> T {
+        T::of(0.5) * minmod(self.beds[0] - self.beds[1], self.beds[1] - self.beds[2])
+    }
+
     /// The water in the first cell, which carries the inner face's flux. Near critical flow any other
-    /// velocity would let a wrong depth stand there. A film that a front runs into is not sped up as much.
-    pub(crate) fn inside(&self) -> Crossing<T> {
-        let (depth, most) = (self.depths[0], T::of(1.25));
-        let ratio = if max(self.inner_depth, least_divisor()) < most * depth { self.inner_depth / depth } else { most };
-        Crossing { depth, velocity: ratio * self.inner_velocity }
+    /// velocity would let a wrong depth stand there. So would a stream that turned supercritical within the cell,
+    /// where nothing controls it: it speeds up only as far as critical flow.
+    pub(crate) fn inside(&self, gravity: T) -> Crossing<T> {
+        self.inside_against(T::zero(), gravity)
+    }
+
+    /// The same where a level is held, `outside` deep. The cell then also passes on what it gets sideways. Else the
+    /// wave that makes up for that would stand as a jump in level, and pump a current round for ever.
+    pub(crate) fn inside_against(&self, outside: T, gravity: T) -> Crossing<T> {
+        let depth = self.depths[0];
+        let flux = self.inner_depth * self.inner_velocity
+            + min(outside / max(depth, least_divisor()), T::one()) * self.sideways;
+        let most = max(self.inner_velocity.abs(), root(gravity * depth));
+        Crossing { depth, velocity: max(min(flux / max(depth, least_divisor()), most), -most) }
     }
 
     /// Whether the stream that enters the first cell is fast enough to sweep a jump to `depth` out of it.
     fn sweeps(&self, depth: T, gravity: T) -> bool {
-        let (stream, jump) = (min(self.depths[0], self.depths[1]), max(self.depths[0], depth));
+        let stream = min(self.inner_depth, self.depths[1]);
+        let jump = max(max(self.depths[0], stream), depth);
         let speed = max(self.inner_velocity, T::zero());
         speed * speed * stream > gravity * jump * mean(jump, stream)
     }
@@ -77,7 +97,7 @@ impl<T: Real> Edge<T> {
     /// An open face with `outside` beyond it. `lead` is the time from the state to the middle of the
     /// flux's interval, over the cell's width.
     pub(crate) fn open(&self, outside: Crossing<T>, lead: T, gravity: T) -> Crossing<T> {
-        let (inside, two) = (self.inside(), T::of(2.0));
+        let (inside, two) = (self.inside(gravity), T::of(2.0));
         let (celerity, outer_celerity) = (root(gravity * inside.depth), root(gravity * outside.depth));
         if outside.velocity < -outer_celerity {
             return outside;
@@ -96,8 +116,7 @@ impl<T: Real> Edge<T> {
         let mut depth = inside.depth + reach * max(min(slope, inside.depth), -inside.depth);
         if outside.depth == T::zero() {
             // Dry ground goes on rising as it does inside, so rain does not spill over the top of a slope.
-            let sill = T::of(0.5) * minmod(self.beds[0] - self.beds[1], self.beds[1] - self.beds[2]);
-            depth = max(depth - max(sill, T::zero()), T::zero());
+            depth = max(depth - max(self.sill(), T::zero()), T::zero());
         }
         // u − 2c comes from outside; where that would be supercritical the face is critical.
         let velocity = outside.velocity + two * (root(gravity * depth) - outer_celerity);
@@ -111,7 +130,7 @@ impl<T: Real> Edge<T> {
 
     /// A face with water of the given depth beyond it.
     pub(crate) fn level_of(&self, depth: T, gravity: T) -> Crossing<T> {
-        let (inside, two) = (self.inside(), T::of(2.0));
+        let (inside, two) = (self.inside_against(depth, gravity), T::of(2.0));
         let (celerity, inner_celerity) = (root(gravity * depth), root(gravity * inside.depth));
         if self.sweeps(depth, gravity) {
             Crossing { velocity: self.inner_velocity, ..inside }
@@ -130,6 +149,43 @@ impl<T: Real> Edge<T> {
                 Crossing { depth, velocity: max(inside.velocity + two * (inner_celerity - celerity), -celerity) }
             }
         }
+    }
+
+    /// A face with still water at `level` beyond it. What enters keeps that head; what leaves loses its speed.
+    pub(crate) fn reservoir(&self, level: T, gravity: T) -> Crossing<T> {
+        let outside = max(level - self.rise() - self.beds[0], T::zero());
+        let held = self.level_of(outside, gravity);
+        if held.velocity >= T::zero() {
+            return held;
+        }
+        let (inside, sill) = (self.inside_against(outside, gravity), max(self.sill(), T::zero()));
+        let (two, three) = (T::of(2.0), T::of(3.0));
+        let (head, depth) = (max(level - self.beds[0] - sill, T::zero()), inside.depth + (self.rise() - sill));
+        // The outgoing wave brings u + 2c to the face, where the head is (c² + u²/2) / g.
+        let brought = Crossing::carrying(inside.flux(), depth).velocity + two * root(gravity * depth);
+        let celerity = (brought + root(three * gravity * head - brought * brought / two)) / three;
+        if brought > celerity {
+            Crossing { depth: celerity * celerity / gravity, velocity: min(brought - two * celerity, T::zero()) }
+        } else {
+            Crossing::carrying(-root(squared_critical_flux(head, gravity)), two / three * head)
+        }
+    }
+
+    /// `crossing`, held to what friction lets through the half cell between the centre and a brink. `loss` is
+    /// C_f / h times that distance.
+    ///
+    /// With X the square of Froude's number at the centre, the backwater curve from critical depth at the brink
+    /// is X `loss` = (fall of the bed) / h + (1 − X)² / 4.
+    pub(crate) fn braked(&self, crossing: Crossing<T>, loss: T, gravity: T) -> Crossing<T> {
+        let (depth, two) = (max(self.depths[0], least_divisor()), T::of(2.0));
+        let fall = max(-self.sill(), T::zero()) / depth;
+        if crossing.velocity <= T::zero() || fall >= loss || self.is_supercritical(gravity) {
+            return crossing;
+        }
+        let squared_froude =
+            (T::one() + T::of(4.0) * fall) / (T::one() + two * (loss + root(loss * loss + (loss - fall))));
+        let most = depth * root(squared_froude * gravity * depth);
+        if crossing.flux() > most { Crossing::carrying(most, max(crossing.depth, depth)) } else { crossing }
     }
 
     /// A face with a tailwater of the given depth, which may hold the flow back but supplies none.
@@ -154,7 +210,7 @@ impl<T: Real> Edge<T> {
 
     /// A face that is asked for `outflow` ≥ 0 per unit length, and gives at most the critical flow.
     pub(crate) fn outflow(&self, outflow: T, gravity: T) -> Crossing<T> {
-        let inside = self.inside();
+        let inside = self.inside(gravity);
         let most = inside.depth * max(root(gravity * inside.depth), inside.velocity);
         Crossing::carrying(min(outflow, most), inside.depth)
     }

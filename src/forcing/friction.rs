@@ -5,6 +5,7 @@ use crate::{
     error::{Expect, Result},
     field::Plane,
     grid::MacGrid,
+    operators::shore::MOST_DRAWN,
     real::{Real, inverse_cube_root, max, min, root, select},
 };
 
@@ -89,17 +90,22 @@ impl<T: Real> Drag<T> {
     }
 }
 
+/// The fall of a sheet's surface from cell to cell, over its depth, at which its wave outruns its own diffusion:
+/// the wave speed 5u/3 times δx equals u h / 2S.
+const KINEMATIC_FALL: f64 = 0.3;
+
 /// The depth at which a single stage takes friction on a face: the `dual` one, except in a sheet that
-/// falls by more than a third of its depth from cell to cell. That is a kinematic wave, which is unstable
+/// falls by more than [`KINEMATIC_FALL`]. That is a kinematic wave, which is unstable
 /// unless its discharge follows the upwind depth. `depths` and `beds` are behind and ahead of the face.
 #[inline(always)]
 pub(crate) fn sheet_depth<T: Real>(dual: T, depths: [T; 2], beds: [T; 2], velocity: T) -> T {
     let (forward, zero) = (velocity >= T::zero(), T::zero());
     let (upwind, drop) = (select(forward, depths[0], depths[1]), select(forward, beds[0] - beds[1], beds[1] - beds[0]));
     let deepening = max(dual - upwind, zero);
-    // Where the sheet deepens, its flux takes the centred depth, and the velocity has to make up for that.
-    let wanted = max(upwind - T::of(1.5) * deepening, T::of(0.35) * upwind);
-    let most = max(drop - T::of(2.0) * deepening - T::of(0.3) * upwind, zero);
+    // Where the sheet deepens, its flux takes the centred depth a, and the velocity has to make up for that:
+    // a d^⅔ = h^(5/3) gives d = h (h/a)^(3/2), here by its tangent at a = h and its value at the greatest a.
+    let wanted = max(upwind - T::of(1.5) * deepening, T::of(1.0 / (MOST_DRAWN * MOST_DRAWN.sqrt())) * upwind);
+    let most = max(drop - T::of(2.0) * deepening - T::of(KINEMATIC_FALL) * upwind, zero);
     dual + max(min(wanted - dual, most), -most)
 }
 

@@ -6,6 +6,10 @@ use super::{
 };
 use crate::real::{Real, least_divisor, max, min, root};
 
+/// The fastest thread of a river over its mean speed, with room to spare: Manning's law gives 1.33 in a V-shaped
+/// section.
+const FREE_SPEED: f64 = 2.0;
+
 /// A boundary face that has a fluid cell inside it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Port<T> {
@@ -29,8 +33,10 @@ pub(crate) struct Moment<T> {
     pub(crate) from: f64,
     pub(crate) to: f64,
     pub(crate) is_first_stage: bool,
-    /// See [`Edge::open`].
+    /// The time from the state to the middle of the flux's interval.
     pub(crate) lead: T,
+    /// The width of the cells along the stretch, normal to it.
+    pub(crate) width: T,
     pub(crate) gravity: T,
     pub(crate) dry_depth: T,
     pub(crate) manning: bool,
@@ -39,7 +45,7 @@ pub(crate) struct Moment<T> {
 impl Condition {
     /// Sets each port's crossing from its edge.
     pub(crate) fn impose<T: Real>(&self, ports: &mut [Port<T>], moment: Moment<T>) {
-        let Moment { gravity, lead, .. } = moment;
+        let (gravity, lead) = (moment.gravity, moment.lead / moment.width);
         let mean = |series: &super::Series| T::of(series.mean(moment.from, moment.to));
         let under = |level: T, port: &Port<T>| max(level - port.edge.beds[0], T::zero());
         match self {
@@ -57,9 +63,10 @@ impl Condition {
                     port.edge.open(Crossing { depth, velocity }, lead, gravity)
                 });
             }
-            Self::Level(level) => {
+            Self::Level(level) => hold(ports, mean(level), gravity),
+            Self::Reservoir(level) => {
                 let level = mean(level);
-                each(ports, |port| port.edge.level_of(under(level - port.edge.rise(), port), gravity));
+                each(ports, |port| port.edge.reservoir(level, gravity));
             }
             Self::Discharge(discharge, jet) => match mean(discharge) {
                 inflow if inflow > T::zero() => feed(ports, inflow, jet.as_ref().map(mean), moment),
@@ -67,6 +74,12 @@ impl Condition {
             },
             Self::NormalDepth(slope) => each(ports, |port| normal_flow(&port.edge, T::of(*slope), moment)),
             Self::Rating(points) => rate(ports, points, moment),
+        }
+        if matches!(self, Self::Outfall | Self::Open(_) | Self::Level(_) | Self::Reservoir(_)) {
+            for port in ports.iter_mut().filter(|port| port.crossing.velocity > T::zero()) {
+                let loss = port.edge.drag * Drag::per_depth(moment.manning, port.edge.depths[0]);
+                port.crossing = port.edge.braked(port.crossing, loss * T::of(0.5) * moment.width, gravity);
+            }
         }
         // A film below the dry depth is at rest everywhere, so it does not leave either. Nor does the
         // first stage's rain on dry ground, which the soil has yet to be offered.
@@ -90,7 +103,7 @@ impl Condition {
     /// The highest level imposed during the step, which the mean may hide.
     pub(crate) fn peak_level(&self, from: f64, to: f64) -> f64 {
         match self {
-            Self::Open(Some(level)) | Self::Level(level) => level.range(from, to).1,
+            Self::Open(Some(level)) | Self::Level(level) | Self::Reservoir(level) => level.range(from, to).1,
             _ => f64::NEG_INFINITY,
         }
     }
@@ -107,6 +120,20 @@ fn sum<T: Real>(ports: &[Port<T>], value: impl Fn(&Port<T>) -> T) -> T {
 
 fn lowest<T: Real>(ports: &[Port<T>]) -> &Port<T> {
     ports.iter().fold(&ports[0], |lowest, port| if port.edge.beds[0] < lowest.edge.beds[0] { port } else { lowest })
+}
+
+/// Imposes a level. That gives what enters its speed for nothing, so a jet over a shoal would feed on it. Water that
+/// enters faster than [`FREE_SPEED`] times the mean therefore pays for the excess out of its level.
+fn hold<T: Real>(ports: &mut [Port<T>], level: T, gravity: T) {
+    let entering = |port: &Port<T>| max(-port.edge.inside_against(port.edge.depths[0], gravity).velocity, T::zero());
+    let area = max(sum(ports, |port| port.edge.depths[0]), least_divisor());
+    let free = T::of(FREE_SPEED) * sum(ports, |port| port.edge.depths[0] * entering(port)) / area;
+    each(ports, |port| {
+        let (speed, depth) = (entering(port), max(level - port.edge.rise() - port.edge.beds[0], T::zero()));
+        // At critical flow a third of the head is speed.
+        let paid = min(max(speed * speed - free * free, T::zero()) / (T::of(2.0) * gravity), depth / T::of(3.0));
+        port.edge.level_of(depth - paid, gravity)
+    });
 }
 
 /// The level along the stretch. Rain on high banks must not raise it, so faces count by the square of
@@ -169,7 +196,7 @@ fn drain<T: Real>(ports: &mut [Port<T>], outflow: T, moment: Moment<T>) {
 }
 
 fn normal_flow<T: Real>(edge: &Edge<T>, slope: T, moment: Moment<T>) -> Crossing<T> {
-    let (inside, gravity) = (edge.inside(), moment.gravity);
+    let (inside, gravity) = (edge.inside(moment.gravity), moment.gravity);
     if !edge.is_supercritical(gravity) {
         return edge.outflow(root(gravity * slope) * conveyance(inside.depth, edge.drag, moment.manning), gravity);
     }
@@ -180,7 +207,7 @@ fn normal_flow<T: Real>(edge: &Edge<T>, slope: T, moment: Moment<T>) -> Crossing
 /// constant. The curve at the present level alone would chatter wherever it is steeper than B c.
 fn rate<T: Real>(ports: &mut [Port<T>], points: &[[f64; 2]], moment: Moment<T>) {
     let (gravity, bottom) = (moment.gravity, lowest(ports).edge.beds[0]);
-    let arriving = sum(ports, |port| port.edge.inside().flux());
+    let arriving = sum(ports, |port| port.edge.inside(gravity).flux());
     let admittance = sum(ports, |port| root(gravity * port.edge.depths[0]));
     let area = max(sum(ports, |port| port.edge.depths[0]), T::min_positive_value().sqrt());
     let level = mean_level(ports) + sum(ports, |port| port.edge.depths[0] * port.edge.rise()) / area;

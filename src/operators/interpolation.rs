@@ -7,7 +7,7 @@ use super::{
 use crate::{
     error::Result,
     field::{Field, VectorField},
-    real::{Real, mean},
+    real::{Real, least_divisor, max, mean, min, select},
 };
 
 /// Gives a cell quantity a value on a face. A scheme has three: the depth in the mass flux, the
@@ -86,4 +86,15 @@ impl<T: Real> Interpolation<T> for AreaWeighted {
     fn interpolate(&self, face: FaceStencil<T>) -> T {
         face.shares.mean([face.values.behind, face.values.ahead])
     }
+}
+
+/// A cell's velocity along one axis: its discharge over its depth, from the `fluxes` through its two faces.
+///
+/// The mean of the faces' `velocities` would give a pond the speed of the sheet that falls into it. They only
+/// bound the result, which a front that pours into a film would else make boundless.
+#[inline(always)]
+pub(crate) fn cell_velocity<T: Real>(depth: T, fluxes: [T; 2], velocities: [T; 2]) -> T {
+    let fastest = max(velocities[0].abs(), velocities[1].abs());
+    let velocity = mean(fluxes[0], fluxes[1]) / max(depth, least_divisor());
+    select(depth > T::zero(), max(min(velocity, fastest), -fastest), T::zero())
 }

@@ -8,9 +8,11 @@
 //! The sweep also calls operators on dry and solid cells and on padding, and drops the result. They
 //! must not panic, and must give finite values for finite ones, zero included.
 
+pub(crate) mod control;
 mod convection;
 mod differential;
-mod interpolation;
+pub(crate) mod inflow;
+pub(crate) mod interpolation;
 pub(crate) mod shore;
 pub(crate) mod site;
 mod stencil;

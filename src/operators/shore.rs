@@ -5,21 +5,35 @@
 //! release.
 
 use super::stencil::half_slope;
-use crate::real::{Real, max, mean, min, select};
+use crate::real::{Real, least_divisor, max, mean, min, select};
 
 /// The most that a flux depth can be, as a multiple of the depth that it drains.
 pub(crate) const MOST_DRAWN: f64 = 2.0;
 
-/// The share of the bed's rise across a face that is a step: what is left when the bed is extended
-/// to the face from both sides with limited slopes. It is 1 at a wall and nearly 0 on a smooth slope.
+/// The change of the bed from cell to cell, over the depth, up to which the plain scheme resolves it. It neither
+/// blocks nor controls the flow. The plain scheme's error in a head is about half this share of it.
+pub(crate) const RESOLVED_RELIEF: f64 = 1.0 / 16.0;
+
+/// The share of the bed's rise across a face that is a step: what the limited slope of the upper cell does not
+/// explain. A crest has no slope, so it is never lowered; a smooth slope has nearly no step.
 ///
-/// `slopes` are across the face behind, this face and the face ahead; `shares` are the dual cell's.
-pub(crate) fn step_share([behind, here, ahead]: [f64; 3], shares: [f64; 2]) -> f64 {
+/// The slopes are across this face, and across the faces behind and ahead if they are open. At a wall or a side the
+/// ground is taken to go on as it comes.
+pub(crate) fn step_share(here: f64, [behind, ahead]: [Option<f64>; 2]) -> f64 {
     if here == 0.0 {
         return 0.0;
     }
-    let explained = 2.0 * (shares[0] * half_slope(behind, here) + shares[1] * half_slope(here, ahead));
-    (1.0 - explained / here).clamp(0.0, 1.0)
+    let beyond = if here > 0.0 { ahead.or(behind) } else { behind.or(ahead) };
+    (1.0 - 2.0 * half_slope(here, beyond.unwrap_or(0.0)) / here).clamp(0.0, 1.0)
+}
+
+/// A `sloped` reconstruction, which gives way to the `upwind` value as the `steps` on one or two faces outgrow
+/// what is resolved and near half the `depth`. Slopes across such steps are the bed's, and say nothing of the flow.
+#[inline(always)]
+pub(crate) fn resolved<T: Real>(sloped: T, upwind: T, steps: T, depth: T) -> T {
+    let least = 2.0 * RESOLVED_RELIEF;
+    let unresolved = max(steps - T::of(least) * depth, T::zero()) / max(T::of(0.5 - least) * depth, least_divisor());
+    sloped + (upwind - sloped) * min(unresolved, T::one())
 }
 
 /// The water on either side of a face, and the step in the bed between them.
@@ -32,11 +46,11 @@ pub(crate) struct Bank<T> {
 }
 
 impl<T: Real> Bank<T> {
-    /// A `step_share` of `None` is zero, known at compile time.
+    /// A `step_share` of `None` means level ground, known at compile time.
     #[inline(always)]
     pub(crate) fn new(depths: [T; 2], beds: [T; 2], step_share: Option<T>) -> Self {
+        let Some(step_share) = step_share else { return Self { depths, steps: None, rise: T::neg_zero() } };
         let rise = beds[1] - beds[0];
-        let Some(step_share) = step_share else { return Self { depths, steps: None, rise } };
         let step = step_share * rise;
         let up = max(step, T::zero());
         Self { depths, steps: Some([up, up - step]), rise }
@@ -49,16 +63,35 @@ impl<T: Real> Bank<T> {
         [max(self.depths[0] - steps[0], T::zero()), max(self.depths[1] - steps[1], T::zero())]
     }
 
+    /// The height of the step, unless the ground is known to be level.
+    #[inline(always)]
+    pub(crate) fn step(&self) -> Option<T> {
+        self.steps.map(|[up, down]| up + down)
+    }
+
+    /// The height of the surface upstream above the bed at the face.
+    #[inline(always)]
+    pub(crate) fn surface(&self, forward: bool) -> T {
+        let (depth, rise) = select(forward, (self.depths[0], self.rise), (self.depths[1], -self.rise));
+        max(depth - mean(rise, self.step().unwrap_or(T::zero())), T::zero())
+    }
+
     /// The interpolated flux depth less the step, kept between the centred depth and the depth
     /// under the upwind level. On a flat bed the upwind depth passes unchanged.
     #[inline(always)]
-    pub(crate) fn flux_depth(&self, interpolated: T, velocity: T) -> T {
+    pub(crate) fn flux_depth(&self, interpolated: T, velocity: T, gravity: T) -> T {
         let (forward, [behind, ahead]) = (velocity >= T::zero(), self.clear());
         let (centred, half_rise) = (mean(behind, ahead), mean(self.depths[1] - self.depths[0], self.rise));
         let under_level = select(forward, centred - half_rise, centred + half_rise);
         let [back, front] = self.steps.unwrap_or([T::zero(); 2]);
         let depth = max(interpolated - select(forward, back, front), min(centred, max(under_level, T::zero())));
-        min(min(depth, max(centred, under_level)), T::of(MOST_DRAWN) * select(forward, behind, ahead))
+        let depth = min(min(depth, max(centred, under_level)), T::of(MOST_DRAWN) * select(forward, behind, ahead));
+        if self.steps.is_none() {
+            return depth;
+        }
+        // No water climbs onto ground above its head. It would gain more energy than its speed can repay.
+        let climb = select(forward, self.rise - self.depths[0], -self.rise - self.depths[1]);
+        select(T::of(2.0) * gravity * climb > velocity * velocity, T::zero(), depth)
     }
 
     /// The force against flow along the axis and against flow opposite to it, from `slope` = g ∇η

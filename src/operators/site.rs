@@ -42,6 +42,12 @@ pub(crate) trait Site<T: Real>: Copy {
     fn is_open(self, normal: Axis, offset: [isize; 2]) -> bool;
     fn metric(self, axis: Axis) -> Metric<T>;
 
+    /// The cell's width along `axis` over its width across it.
+    #[inline(always)]
+    fn aspect(self, axis: Axis) -> T {
+        self.metric(axis).width * self.metric(axis.other()).inverse_width
+    }
+
     /// The values of the cells behind and ahead of the face.
     #[inline(always)]
     fn pair(self, values: &Self::Cells, axis: Axis) -> [T; 2] {
@@ -89,26 +95,36 @@ pub(crate) trait Site<T: Real>: Copy {
         Line { far_behind, behind, ahead, far_ahead }
     }
 
-    /// The dual face of component `axis` through the cell's centre, and the velocities about it.
+    /// The dual face of component `axis` through the cell's centre.
     #[inline(always)]
-    fn centre(self, flow: &Flow<'_, Self::Cells, Self::Faces>, axis: Axis) -> (DualFaceStencil<T>, Line<T>) {
+    fn centre_face(self, flow: &Flow<'_, Self::Cells, Self::Faces>, axis: Axis) -> DualFaceStencil<T> {
         let (fluxes, velocities) = (self.opposite(flow.flux, axis), self.opposite(flow.velocity, axis));
-        let stencil =
-            DualFaceStencil { fluxes, velocities, shares: Shares::HALVES, depth: self.read_cell(flow.depth, [0, 0]) };
-        (stencil, self.velocities_along(flow.velocity, axis))
+        DualFaceStencil { fluxes, velocities, shares: Shares::HALVES, depth: self.read_cell(flow.depth, [0, 0]) }
     }
 
-    /// The dual face of component `axis` through the corner, and the velocities about it.
+    /// That dual face, and the velocities about it.
     #[inline(always)]
-    fn corner(self, flow: &Flow<'_, Self::Cells, Self::Faces>, axis: Axis) -> (DualFaceStencil<T>, Line<T>) {
+    fn centre(self, flow: &Flow<'_, Self::Cells, Self::Faces>, axis: Axis) -> (DualFaceStencil<T>, Line<T>) {
+        (self.centre_face(flow, axis), self.velocities_along(flow.velocity, axis))
+    }
+
+    /// The dual face of component `axis` through the corner.
+    #[inline(always)]
+    fn corner_face(self, flow: &Flow<'_, Self::Cells, Self::Faces>, axis: Axis) -> DualFaceStencil<T> {
         let (other, back) = (axis.other(), axis.orient(-1, 0));
         let below = mean(self.read_cell(flow.depth, [-1, -1]), self.read_cell(flow.depth, axis.orient(0, -1)));
-        let stencil = DualFaceStencil {
+        DualFaceStencil {
             fluxes: [self.read_face(flow.flux, other, back), self.read_face(flow.flux, other, [0, 0])],
             velocities: [self.read_face(flow.velocity, other, back), self.read_face(flow.velocity, other, [0, 0])],
             shares: self.metric(axis).shares,
             depth: mean(below, mean(self.read_cell(flow.depth, back), self.read_cell(flow.depth, [0, 0]))),
-        };
+        }
+    }
+
+    /// That dual face, and the velocities about it.
+    #[inline(always)]
+    fn corner(self, flow: &Flow<'_, Self::Cells, Self::Faces>, axis: Axis) -> (DualFaceStencil<T>, Line<T>) {
+        let (stencil, other) = (self.corner_face(flow, axis), axis.other());
         let (behind, ahead) =
             (self.read_face(flow.velocity, axis, axis.orient(0, -1)), self.read_face(flow.velocity, axis, [0, 0]));
         let low_open = self.is_open(other, axis.orient(-1, -1)) & self.is_open(other, axis.orient(0, -1));
@@ -122,15 +138,28 @@ pub(crate) trait Site<T: Real>: Copy {
     fn viscous(self, flow: &Flow<'_, Self::Cells, Self::Faces>, axis: Axis, gravity: T) -> ViscousStencil<T> {
         let (depth, velocities) = (self.read_cell(flow.depth, [0, 0]), self.velocities_along(flow.velocity, axis));
         let [low, high] = self.opposite(flow.velocity, axis.other());
-        let aspect = self.metric(axis).width * self.metric(axis.other()).inverse_width;
+        let aspect = self.aspect(axis);
         let expansion = velocities.difference() + (high - low) * aspect;
-        ViscousStencil {
-            velocities,
-            fluxes: self.opposite(flow.flux, axis),
-            depth,
-            celerity: root(gravity * depth),
-            expansion,
-        }
+        let (fluxes, [low, high]) = (self.opposite(flow.flux, axis), self.opposite(flow.flux, axis.other()));
+        let outflow = (fluxes[1] - fluxes[0]) + (high - low) * aspect;
+        ViscousStencil { velocities, fluxes, depth, celerity: root(gravity * depth), expansion, outflow }
+    }
+}
+
+/// A site that knows the steps in the bed.
+pub(crate) trait Surveyed<T: Real>: Site<T> {
+    /// The site at an offset in (x, y), for reading values only.
+    fn moved(self, offset: [isize; 2]) -> Self;
+    /// Whether all ground within reach is known, at compile time, to be level and open.
+    fn is_level(self) -> bool;
+    /// The share of the bed's rise across the face that is a step; none if the ground [`is_level`](Self::is_level).
+    fn step_share(self, axis: Axis) -> Option<T>;
+
+    /// The step on the face, positive if it rises along the axis.
+    #[inline(always)]
+    fn step(self, bed: &Self::Cells, axis: Axis) -> T {
+        let [behind, ahead] = self.pair(bed, axis);
+        self.step_share(axis).unwrap_or(T::zero()) * (ahead - behind)
     }
 }
 

@@ -43,6 +43,17 @@ impl<T: Real> Line<T> {
         near + half_slope(near - far, select(forward, self.ahead, self.behind) - near)
     }
 
+    /// `a` where `condition` holds, else `b`.
+    #[inline(always)]
+    pub(crate) fn select(condition: bool, a: Self, b: Self) -> Self {
+        Self {
+            far_behind: select(condition, a.far_behind, b.far_behind),
+            behind: select(condition, a.behind, b.behind),
+            ahead: select(condition, a.ahead, b.ahead),
+            far_ahead: select(condition, a.far_ahead, b.far_ahead),
+        }
+    }
+
     /// `ahead − behind`.
     #[inline(always)]
     pub fn difference(&self) -> T {
@@ -143,4 +154,6 @@ pub struct ViscousStencil<T> {
     pub celerity: T,
     /// The divergence of the velocity, times the cell's width along the axis.
     pub expansion: T,
+    /// The divergence of the mass flux, times that width. It is zero in steady flow, whatever the bed.
+    pub outflow: T,
 }

@@ -9,7 +9,7 @@ use crate::{
     error::Result,
     field::{Field, VectorField},
     grid::Axis,
-    real::{Real, max, min, minmod, select},
+    real::{Real, least_divisor, max, minmod},
 };
 
 /// Adds to a cell's pressure along one axis. It takes energy out wherever its sign is opposite to
@@ -49,36 +49,40 @@ impl<T: Real> Viscosity<T> for Inviscid {
 }
 
 /// h |Δu| (c/4 + |Δu|/2) in cells that are being compressed, where Δu is the velocity difference
-/// across the cell. It vanishes in flow without divergence, so it leaves eddies alone.
+/// across the cell. h |Δu| is at most twice what fills the cell, so the pressure leaves eddies, and steady
+/// flow over steps, alone.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ShockViscosity;
 
 impl<T: Real> Viscosity<T> for ShockViscosity {
     #[inline(always)]
     fn pressure(&self, cell: ViscousStencil<T>) -> T {
-        damping(cell, T::of(0.25), max(-max(cell.velocities.difference(), cell.expansion), T::zero()))
+        damping(cell, T::of(0.25), max(-max(cell.depth * cell.velocities.difference(), most_jump(cell)), T::zero()))
     }
 }
 
 /// −h Δu (c + |Δu|) / 2, where Δu is only the part of the velocity difference that the neighbouring
-/// cells do not share. It is of second order where the flow is smooth.
+/// cells do not share, and h Δu at most twice what fills or drains the cell. It is of second order where the
+/// flow is smooth.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LimitedViscosity;
 
 impl<T: Real> Viscosity<T> for LimitedViscosity {
     #[inline(always)]
     fn pressure(&self, cell: ViscousStencil<T>) -> T {
-        let jump = minmod(unresolved(&cell.velocities), cell.expansion);
-        let size = damping(cell, T::of(0.5), jump.abs());
-        select(jump < T::zero(), size, -size)
+        -damping(cell, T::of(0.5), minmod(cell.depth * unresolved(&cell.velocities), most_jump(cell)))
     }
 }
 
-/// The size of the pressure against a `jump` ≥ 0.
+/// The bound on h Δu. Steady flow has no outflow whatever the bed, and a flux depth is at least about half of h
+/// in a shock.
+#[inline(always)]
+fn most_jump<T: Real>(cell: ViscousStencil<T>) -> T {
+    T::of(2.0) * cell.outflow
+}
+
+/// The pressure of a `jump` h Δu, with its sign.
 #[inline(always)]
 fn damping<T: Real>(cell: ViscousStencil<T>, linear: T, jump: T) -> T {
-    // A film that falls into a pool is fast but carries little. Without this bound the pool's
-    // depth would set the pressure, and dam the film.
-    let carried = T::of(2.0) * (cell.fluxes[0].abs() + cell.fluxes[1].abs());
-    (linear * cell.celerity + T::of(0.5) * jump) * min(cell.depth * jump, carried)
+    (linear * cell.celerity + T::of(0.5) * jump.abs() * max(cell.depth, least_divisor()).recip()) * jump
 }

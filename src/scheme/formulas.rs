@@ -4,8 +4,8 @@ use super::{Family, Operators};
 use crate::{
     grid::Axis,
     operators::{
-        Convection, Divergence, DualFaceStencil, FaceStencil, Gradient, Interpolation, Line, Viscosity,
-        shore::Bank,
+        Convection, Divergence, FaceStencil, Gradient, Interpolation, Line, Viscosity,
+        shore::{Bank, resolved},
         site::{Flow, Site},
     },
     real::{Real, least_divisor, mean, select},
@@ -26,8 +26,9 @@ pub(crate) struct Stage<'a, Cells, Faces> {
     /// The velocity after the explicit forces.
     pub(crate) velocity: &'a Faces,
     pub(crate) new_depth: &'a Cells,
-    /// For each component, the momentum fluxes through cell centres and through corners.
-    pub(crate) momentum_flux: &'a [[Cells; 2]; 2],
+    /// For each component, the momentum fluxes through cell centres and through corners, as the dual cells
+    /// behind and ahead of them see them.
+    pub(crate) momentum_flux: &'a [[[Cells; 2]; 2]; 2],
     /// The depth and velocity at the start of the step, which the second stage averages with.
     pub(crate) start: (&'a Cells, &'a Faces),
 }
@@ -47,39 +48,22 @@ pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
 
     /// h_σ, the depth in the mass flux q = h_σ u.
     #[inline(always)]
-    fn face_depth(&self, depth: FaceStencil<T>, beds: [T; 2], step_share: Option<T>) -> T {
-        let interpolated = self.flux_depth().interpolate(depth);
+    fn face_depth(&self, depth: FaceStencil<T>, beds: [T; 2], step_share: Option<T>, gravity: T) -> T {
+        let mut interpolated = self.flux_depth().interpolate(depth);
         if !Self::has_banks() {
             return interpolated;
         }
-        Bank::new(near(depth), beds, step_share).flux_depth(interpolated, depth.velocity)
+        let (bank, upwind) = (Bank::new(near(depth), beds, step_share), depth.values.upwind(depth.velocity));
+        if let (true, Some(step)) = (const { super::has_two_stages::<Self::Family>() }, bank.step()) {
+            interpolated = resolved(interpolated, upwind, step, upwind);
+        }
+        bank.flux_depth(interpolated, depth.velocity, gravity)
     }
 
     /// h′ = h − δt div q
     #[inline(always)]
     fn new_depth<S: Site<T>>(&self, site: S, flow: &Flow<'_, S::Cells, S::Faces>, step: T) -> T {
         site.read_cell(flow.depth, [0, 0]) - step * self.divergence().divergence(site.cell(flow.flux))
-    }
-
-    /// The flux of one momentum component through the centre, with the viscous pressure, and
-    /// through the corner.
-    #[inline(always)]
-    fn momentum_flux<S: Site<T>>(
-        &self,
-        site: S,
-        flow: &Flow<'_, S::Cells, S::Faces>,
-        axis: Axis,
-        gravity: T,
-    ) -> [T; 2] {
-        let viscous = self.viscosity().pressure(site.viscous(flow, axis, gravity));
-        [self.carried(site.centre(flow, axis)) + viscous, self.carried(site.corner(flow, axis))]
-    }
-
-    /// q_ε u_ε
-    #[inline(always)]
-    fn carried(&self, (face, velocities): (DualFaceStencil<T>, Line<T>)) -> T {
-        let mass_flux = self.convection().mass_flux(face);
-        mass_flux * self.convection().velocity(velocities, mass_flux)
     }
 
     /// `scale` (∇p + g h_σ,c ∇z) / g, against flow along the axis and against flow opposite to it.
@@ -120,8 +104,9 @@ pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
         let Constants { step, gravity, dry_depth } = constants;
         let velocity = site.read_face(stage.velocity, axis, [0, 0]);
         let [centres, corners] = &stage.momentum_flux[axis as usize];
-        let across = [site.read_cell(corners, [0, 0]), site.read_cell(corners, axis.orient(0, 1))];
-        let transport = self.divergence().divergence(site.dual_cell(axis, site.pair(centres, axis), across));
+        let along = [site.read_cell(&centres[1], axis.orient(-1, 0)), site.read_cell(&centres[0], [0, 0])];
+        let across = [site.read_cell(&corners[1], [0, 0]), site.read_cell(&corners[0], axis.orient(0, 1))];
+        let transport = self.divergence().divergence(site.dual_cell(axis, along, across));
         let mut momentum =
             self.dual_depth().interpolate(site.face(stage.depth, axis, velocity)) * velocity - step * transport;
 

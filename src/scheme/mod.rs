@@ -2,6 +2,7 @@
 
 pub mod family;
 mod formulas;
+pub(crate) mod momentum;
 mod operators;
 
 pub(crate) use family::Family;
@@ -10,4 +11,8 @@ pub use operators::Operators;
 
 pub(crate) const fn has_two_stages<M: Family>() -> bool {
     M::TWO_STAGES
+}
+
+pub(crate) const fn has_banks<M: Family>() -> bool {
+    M::BANKS
 }

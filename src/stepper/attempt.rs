@@ -79,7 +79,13 @@ impl<T: Real> Stepper<T> {
             soil.soak(input, dither, threads, &mut state.water.depth, &mut forcing.rows[rows]);
             ledger.book(*account, total_of_rows(&mut forcing.rows, &**link));
         }
+        self.refresh_depth();
         (self.time, self.steps, self.rate) = (interval.to, self.steps + 1, rate);
+    }
+
+    /// Fills the halo of the state's depth, so that its mass flux can be read with no word from other processes.
+    pub(super) fn refresh_depth(&mut self) {
+        halo::refresh(&self.terrain.grid, [&mut self.state.water.depth.plane], &*self.link);
     }
 
     /// Drops the candidate.
@@ -117,13 +123,13 @@ impl<T: Real> Stepper<T> {
             to: interval.to,
             is_first_stage: stage == 0,
             lead,
+            width: T::one(),
             gravity,
             dry_depth,
             manning,
         };
         let water = predicted.as_mut().filter(|_| stage == 1).unwrap_or(&mut state.water);
-        let ground =
-            Ground { terrain, bed: &state.bed, drag: forcing.drag.as_ref(), link: &**link, parts: &*scheme.parts };
+        let ground = Ground::new(terrain, &state.bed, &forcing.drag, &**link, scheme);
         forcing.boundaries.impose(water, ground, moment, [share, interval.length])
     }
 

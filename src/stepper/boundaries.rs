@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{AccountKind, budget::Ledger, scheme::Parts};
+use super::{AccountKind, Scheme, budget::Ledger};
 use crate::{
     error::{Error, Place, Result},
     field::Field,
@@ -13,14 +13,17 @@ use crate::{
     },
     grid::{Axis, MacGrid, Side},
     link::{Link, share},
-    operators::{FaceStencil, Line, site::Metric},
+    operators::{
+        FaceStencil, Line,
+        site::{Metric, Site, Surveyed},
+    },
     real::{Real, Total, max, root},
     state::Water,
-    sweep::{SideFlow, Terrain},
+    sweep::{SideFlow, Terrain, TerrainSite},
 };
 
 /// The values of an [`Edge`].
-const EDGE_LEN: usize = 9;
+const EDGE_LEN: usize = 10;
 
 pub(super) const NEEDS_FRICTION: Error = Error::Conflict { reason: "normal depth needs friction to be set" };
 
@@ -48,11 +51,49 @@ pub(crate) struct Stretch<T> {
 /// What boundaries read besides the water.
 #[derive(Clone, Copy)]
 pub(super) struct Ground<'a, T: Real> {
-    pub(super) terrain: &'a Terrain<T>,
-    pub(super) bed: &'a Field<T>,
-    pub(super) drag: Option<&'a Drag<T>>,
-    pub(super) link: &'a dyn Link,
-    pub(super) parts: &'a dyn Parts<T>,
+    terrain: &'a Terrain<T>,
+    bed: &'a Field<T>,
+    drag: Option<&'a Drag<T>>,
+    link: &'a dyn Link,
+    scheme: &'a Scheme<T>,
+}
+
+impl<'a, T: Real> Ground<'a, T> {
+    pub(super) fn new(
+        terrain: &'a Terrain<T>,
+        bed: &'a Field<T>,
+        drag: &'a Option<Drag<T>>,
+        link: &'a dyn Link,
+        scheme: &'a Scheme<T>,
+    ) -> Self {
+        Self { terrain, bed, drag: drag.as_ref(), link, scheme }
+    }
+
+    fn gravity(self) -> T {
+        T::of(self.scheme.gravity())
+    }
+
+    /// What flows into a `cell` on a side normal to `axis`, along that side and per unit length of it. The
+    /// neighbours are taken at the cell's own level, since another process may hold them.
+    fn sideways(self, water: &Water<T>, axis: Axis, cell: [isize; 2]) -> T {
+        let (along, site) = (axis.other(), TerrainSite::new(self.terrain, cell));
+        let (depth, bed) = (water.depth.plane.at(cell), self.bed.plane.at(cell));
+        let [low, high] = [site, site.moved(along.orient(1, 0))].map(|face| {
+            self.terrain.step_at(along, face.index).map_or_else(T::zero, |step_share| {
+                let (beds, velocity) = (face.pair(self.bed, along), face.read_face(&water.velocity, along, [0, 0]));
+                let [behind, ahead] = beds.map(|other| max(depth + (bed - other), T::zero()));
+                let Metric { shares, inverse_distance, .. } = face.metric(along);
+                let stencil = FaceStencil {
+                    values: Line::new([behind, behind, ahead, ahead]),
+                    velocity,
+                    shares,
+                    inverse_distance,
+                };
+                self.scheme.parts.face_depth(stencil, beds, step_share, self.gravity()) * velocity
+            })
+        });
+        (low - high) * site.aspect(axis)
+    }
 }
 
 /// The cell that is `inward` cells in from a side.
@@ -124,7 +165,14 @@ impl<T: Real> Boundaries<T> {
             .collect();
         ground.link.sum(&mut fluid);
         let (none, zero, lengths) = (Crossing::none(), T::zero(), grid.spacing(side.axis().other()));
-        let edge = Edge { depths: [zero; 3], beds: [zero; 3], inner_velocity: zero, inner_depth: zero, drag: zero };
+        let edge = Edge {
+            depths: [zero; 3],
+            beds: [zero; 3],
+            inner_velocity: zero,
+            inner_depth: zero,
+            sideways: zero,
+            drag: zero,
+        };
         let port = |index: usize| Port {
             index,
             length: T::of(lengths.width(index as isize)),
@@ -232,6 +280,18 @@ impl<T: Real> Boundaries<T> {
         ports.binary_search_by_key(&index, |port| port.index).map_or(T::zero(), |slot| ports[slot].passed)
     }
 
+    /// Whether the low and the high end of a side meet a boundary that water can cross.
+    fn meets(&self, side: Side, grid: &MacGrid) -> [bool; 2] {
+        let corner = cell(grid, side, 0, 0)[side.axis() as usize] as usize;
+        [false, true].map(|is_high| {
+            self.stretches.iter().any(|other| {
+                (other.side.axis(), other.side.is_high()) == (side.axis().other(), is_high)
+                    && other.faces.contains(&corner)
+                    && !matches!(other.condition, Condition::Wall)
+            })
+        })
+    }
+
     /// Finds the flow through every boundary for a stage that counts for `share` of the step, and writes its
     /// velocities into `water`. Gives the greatest rate of change that the boundaries cause.
     pub(super) fn impose(
@@ -242,11 +302,13 @@ impl<T: Real> Boundaries<T> {
         [share, step]: [f64; 2],
     ) -> f64 {
         let (grid, mut rate) = (&ground.terrain.grid, 0.0);
-        for stretch in &mut self.stretches {
+        for slot in 0..self.stretches.len() {
+            let ends = self.meets(self.stretches[slot].side, grid);
+            let stretch = &mut self.stretches[slot];
             let (side, axis) = (stretch.side, stretch.side.axis());
             let width = grid.spacing(axis).width(cell(grid, side, 0, 0)[axis as usize]);
-            stretch.gather(water, ground, &mut self.gathered, &mut self.message);
-            stretch.condition.impose(&mut stretch.ports, Moment { lead: moment.lead / T::of(width), ..moment });
+            stretch.gather(water, ground, ends, &mut self.gathered, &mut self.message);
+            stretch.condition.impose(&mut stretch.ports, Moment { width: T::of(width), ..moment });
             let (peak, mut volumes) =
                 (T::of(stretch.condition.peak_level(moment.from, moment.to)), [Total::default(); 2]);
             let Some(flow) = &mut self.sides[side as usize] else { continue };
@@ -323,18 +385,28 @@ impl<T: Real> Stretch<T> {
         gathered: &mut Vec<T>,
         message: &mut Vec<f64>,
     ) {
-        self.gather(water, ground, gathered, message);
-        self.ports.iter_mut().for_each(|port| port.outside = port.edge.inside());
+        self.gather(water, ground, [true; 2], gathered, message);
+        self.ports.iter_mut().for_each(|port| port.outside = port.edge.inside(ground.gravity()));
     }
 
-    /// Reads each port's edge. Every part gets all of them, and so computes the same flow.
-    fn gather(&mut self, water: &Water<T>, ground: Ground<'_, T>, gathered: &mut Vec<T>, message: &mut Vec<f64>) {
+    /// Reads each port's edge. Every part gets all of them, and so computes the same flow. `ends` says whether the
+    /// sides at the two ends of this one have a boundary there.
+    fn gather(
+        &mut self,
+        water: &Water<T>,
+        ground: Ground<'_, T>,
+        ends: [bool; 2],
+        gathered: &mut Vec<T>,
+        message: &mut Vec<f64>,
+    ) {
         let (grid, side, axis) = (&ground.terrain.grid, self.side, self.side.axis());
         let Metric { mut shares, inverse_distance, .. } =
             Metric::new(grid.spacing(axis), face(grid, side, 0, 1)[axis as usize]);
         if !side.is_high() {
             shares.0.iter_mut().for_each(|shares| shares.reverse());
         }
+        let holds_level = matches!(self.condition, Condition::Level(_) | Condition::Reservoir(_));
+        let last = grid.shape()[axis.other() as usize] - 1;
         gathered.clear();
         for port in &self.ports {
             if !is_held(grid, side, port.index) {
@@ -352,16 +424,20 @@ impl<T: Real> Stretch<T> {
                 let velocity = outward(side, water.velocity.planes()[axis as usize].at(inner));
                 let values = Line { far_behind: depths[2], behind: depths[1], ahead: depths[0], far_ahead: depths[0] };
                 let stencil = FaceStencil { values, velocity, shares, inverse_distance };
-                [velocity, ground.parts.face_depth(stencil, [beds[1], beds[0]], step_share)]
+                [velocity, ground.scheme.parts.face_depth(stencil, [beds[1], beds[0]], step_share, ground.gravity())]
             });
+            // Two boundaries that meet in a corner would both pass on what comes.
+            let is_in_corner = ends.into_iter().zip([0, last]).any(|(is_set, end)| is_set && port.index == end);
+            let sideways =
+                if holds_level && !is_in_corner { ground.sideways(water, axis, cells[0]) } else { T::zero() };
             let drag = ground.drag.map_or_else(T::zero, |drag| drag.coefficient.at(cells[0]));
-            gathered.extend(depths.into_iter().chain(beds).chain(flow).chain([drag]));
+            gathered.extend(depths.into_iter().chain(beds).chain(flow).chain([sideways, drag]));
         }
         share(ground.link, gathered, message);
-        for (port, &[h0, h1, h2, z0, z1, z2, inner_velocity, inner_depth, drag]) in
+        for (port, &[h0, h1, h2, z0, z1, z2, inner_velocity, inner_depth, sideways, drag]) in
             self.ports.iter_mut().zip(gathered.as_chunks::<EDGE_LEN>().0)
         {
-            port.edge = Edge { depths: [h0, h1, h2], beds: [z0, z1, z2], inner_velocity, inner_depth, drag };
+            port.edge = Edge { depths: [h0, h1, h2], beds: [z0, z1, z2], inner_velocity, inner_depth, sideways, drag };
         }
     }
 }

@@ -39,7 +39,7 @@ impl<T: Real> Envelopes<'_, T> {
         self.field(Self::max_level_at)
     }
 
-    /// The greatest speed at the cell's centre, while it was deep enough to count.
+    /// The greatest [speed](Stepper::cell_velocity), while the cell was deep enough to count.
     pub fn max_speed(&self) -> Field<T> {
         self.field(Self::max_speed_at)
     }
@@ -50,20 +50,20 @@ impl<T: Real> Envelopes<'_, T> {
     }
 
     pub(crate) fn max_depth_at(&self, cell: [usize; 2]) -> T {
-        self.with_earlier(0, cell, self.peaks_at(cell)[0])
+        self.with_earlier(0, cell, self.peak_at(cell, 0))
     }
 
     pub(crate) fn max_level_at(&self, cell: [usize; 2]) -> T {
-        self.with_earlier(1, cell, self.peaks_at(cell)[0] + self.stepper.state.bed.at(cell))
+        self.with_earlier(1, cell, self.peak_at(cell, 0) + self.stepper.state.bed.at(cell))
     }
 
     pub(crate) fn max_speed_at(&self, cell: [usize; 2]) -> T {
-        let squared = self.peaks_at(cell)[1];
+        let squared = self.peak_at(cell, 1);
         if squared > T::zero() { squared.sqrt() } else { squared }
     }
 
     pub(crate) fn arrival_time_at(&self, cell: [usize; 2]) -> T {
-        let time = self.peaks_at(cell)[2];
+        let time = self.peak_at(cell, 2);
         if time.is_finite() { time } else { T::nan() }
     }
 
@@ -73,12 +73,18 @@ impl<T: Real> Envelopes<'_, T> {
         field
     }
 
-    fn peaks_at(&self, cell: [usize; 2]) -> [T; 3] {
-        self.tracker.peaks.at(cell, &self.stepper.state.water, self.stepper.thresholds())
+    fn peak_at(&self, cell: [usize; 2], which: usize) -> T {
+        let (depth, thresholds) = (self.stepper.state.depth().at(cell), self.stepper.thresholds());
+        // The velocity is costly, and only the speed needs it.
+        let counts = which == 1 && depth > thresholds.speed_depth;
+        let velocity = if counts { self.stepper.cell_velocity(cell[0], cell[1]) } else { None };
+        self.tracker.peaks.at(cell, depth, velocity.unwrap_or([T::zero(); 2]), thresholds)[which]
     }
 
     fn peak(&self, which: usize) -> Field<T> {
-        self.tracker.peaks.including(which, &self.stepper.state.water, self.stepper.thresholds())
+        let mut field = self.tracker.peaks.0[which].clone();
+        field.update(|cell, _| self.peak_at(cell, which));
+        field
     }
 
     fn with_earlier(&self, which: usize, cell: [usize; 2], value: T) -> T {
@@ -116,12 +122,12 @@ impl<T: Real> Stepper<T> {
     /// Takes in the speeds along the boundaries. The sweep would see them with the boundary velocities
     /// of a step that may yet fail.
     pub(super) fn set_speeds_aside(&mut self) {
-        let (Some(tracker), thresholds) = (&self.tracker, self.thresholds()) else { return };
-        let (boundaries, water) = (&mut self.forcing.boundaries, &self.state.water);
-        let mut speeds = std::mem::take(&mut boundaries.aside);
+        let mut speeds = std::mem::take(&mut self.forcing.boundaries.aside);
         speeds.clear();
-        speeds.extend(boundaries.cells(&self.terrain.grid).map(|cell| tracker.peaks.at(cell, water, thresholds)[1]));
-        boundaries.aside = speeds;
+        if let Some(envelopes) = self.envelopes() {
+            speeds.extend(self.forcing.boundaries.cells(&self.terrain.grid).map(|cell| envelopes.peak_at(cell, 1)));
+        }
+        self.forcing.boundaries.aside = speeds;
     }
 
     pub(super) fn put_speeds_back(&mut self) {

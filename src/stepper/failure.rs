@@ -1,12 +1,13 @@
 //! Finds the place to name when a step fails or a run cannot end.
 
-use super::{Stepper, attempt::Interval, seams::TerrainSite};
+use super::{Stepper, attempt::Interval};
 use crate::{
     error::{Error, Place, Result},
     field::{Field, Location, place},
     operators::site::Site,
     real::Real,
     state::Water,
+    sweep::TerrainSite,
 };
 
 /// The first value of `field` that is `bad`, with its name and place.
@@ -39,7 +40,7 @@ impl<T: Real> Stepper<T> {
     pub(super) fn stall(&self, water: &Water<T>, step: f64) -> Error {
         let limits = self.limits();
         let rates = water.depth.iter().map(|(cell, depth)| {
-            let site = TerrainSite { terrain: &self.terrain, index: cell.map(|index| index as isize) };
+            let site = TerrainSite::new(&self.terrain, cell.map(|index| index as isize));
             (limits.rate(depth, site.cell(&water.velocity)).as_f64(), cell, depth.as_f64())
         });
         let (rate, [i, j], depth) = rates.fold((-1.0, [0, 0], 0.0), |a, b| if b.0 > a.0 { b } else { a });

@@ -2,17 +2,15 @@
 
 use std::ops::Range;
 
-use super::{
-    Stepper,
-    seams::{DepthWithSeams, Slab, TerrainSite},
-};
+use super::{Stepper, seams::Slab};
 use crate::{
     error::Result,
     field::{Field, VectorField},
     grid::{Axis, Side},
     link::{agreed, share},
-    operators::site::Site,
+    operators::{interpolation::cell_velocity, site::Site},
     real::Real,
+    sweep::TerrainSite,
 };
 
 /// The longest steps that three conditions allow from a state; infinite where one sets no limit.
@@ -35,7 +33,7 @@ pub struct Reading<T = f64> {
     pub depth: T,
     /// The level of the surface; that of the bed if dry.
     pub level: T,
-    /// The velocity (u, v) at the centre.
+    /// The cell's [velocity](Stepper::cell_velocity) (u, v): its discharge over its depth.
     pub velocity: [T; 2],
 }
 
@@ -46,7 +44,7 @@ impl<T: Real> Stepper<T> {
     /// If the point is outside the grid or in a solid cell.
     pub fn reading(&self, x: f64, y: f64) -> Result<Reading<T>> {
         let [i, j] = agreed(&*self.link, self.grid().locate(x, y))?;
-        let held = self.state.depth().get(i, j).zip(self.state.velocity().at_centre(i, j));
+        let held = self.state.depth().get(i, j).zip(self.cell_velocity(i, j));
         let mut values =
             held.map_or([T::zero(); 4], |(depth, [u, v])| [depth, depth + self.state.bed.at([i, j]), u, v]);
         share(&*self.link, &mut values, &mut Vec::new());
@@ -59,19 +57,28 @@ impl<T: Real> Stepper<T> {
     /// # Errors
     /// If the result does not fit in memory.
     pub fn mass_flux(&self) -> Result<VectorField<T>> {
-        let flux = self.mass_flux_by_face();
-        agreed(&*self.link, VectorField::from_fn(self.grid(), |axis, i, j| flux(axis, [i, j])))
+        agreed(&*self.link, VectorField::from_fn(self.grid(), |axis, i, j| self.mass_flux_at(axis, [i, j])))
     }
 
-    /// The mass flux on any held face. All parts of a split grid must call this together.
-    pub(crate) fn mass_flux_by_face(&self) -> impl Fn(Axis, [usize; 2]) -> T {
-        let depth = DepthWithSeams::fetch(self);
-        move |axis, face| self.mass_flux_at(&|cell| depth.at(cell), axis, face)
+    /// The velocity (u, v) of a cell: its discharge per unit width, the mean of the
+    /// [`mass_flux`](Self::mass_flux) through opposite faces, over its depth. Gauges and envelopes report this.
+    ///
+    /// Each component is at most the greater speed on those faces, which matters where a front enters a film.
+    /// It is zero in a dry or solid cell, and none outside the grid or in a row held by another process.
+    pub fn cell_velocity(&self, i: usize, j: usize) -> Option<[T; 2]> {
+        let (depth, site) = (self.state.depth().get(i, j)?, TerrainSite::new(&self.terrain, [i as isize, j as isize]));
+        Some(Axis::BOTH.map(|axis| {
+            let ([di, dj], velocities) = (axis.orient(1, 0), site.opposite(self.state.velocity(), axis));
+            if velocities == [T::zero(); 2] {
+                return T::zero();
+            }
+            cell_velocity(depth, [[i, j], [i + di, j + dj]].map(|face| self.mass_flux_at(axis, face)), velocities)
+        }))
     }
 
-    fn mass_flux_at(&self, depth: &dyn Fn([isize; 2]) -> T, axis: Axis, [i, j]: [usize; 2]) -> T {
-        let (site, [along, across]) =
-            (TerrainSite { terrain: &self.terrain, index: [i as isize, j as isize] }, axis.orient(i, j));
+    /// The mass flux on any held face.
+    pub(crate) fn mass_flux_at(&self, axis: Axis, [i, j]: [usize; 2]) -> T {
+        let (site, [along, across]) = (TerrainSite::new(&self.terrain, [i as isize, j as isize]), axis.orient(i, j));
         let Some(step_share) = self.terrain.step_at(axis, site.index) else {
             let on_side = |side: &Side| {
                 side.axis() == axis && along == if side.is_high() { self.grid().shape()[axis as usize] } else { 0 }
@@ -80,8 +87,8 @@ impl<T: Real> Stepper<T> {
             return side.map_or_else(T::zero, |side| self.forcing.boundaries.last_flux(side, across));
         };
         let velocity = site.read_face(self.state.velocity(), axis, [0, 0]);
-        let bed: &dyn Fn([isize; 2]) -> T = &|cell| self.state.bed.plane.at(cell);
-        self.scheme.parts.face_depth(site.face(&depth, axis, velocity), site.pair(&bed, axis), step_share) * velocity
+        let (depth, beds) = (site.face(self.state.depth(), axis, velocity), site.pair(self.state.bed(), axis));
+        self.scheme.parts.face_depth(depth, beds, step_share, T::of(self.scheme.gravity())) * velocity
     }
 
     /// The paper's two CFL limits and the wave limit, for the current state.
@@ -92,7 +99,7 @@ impl<T: Real> Stepper<T> {
         let (grid, depth, velocity) = (self.grid(), self.state.depth(), self.state.velocity());
         let (mut positivity, mut wave, limits) = (0.0f64, 0.0f64, self.limits());
         for [i, j] in grid.fluid_cells() {
-            let cell = TerrainSite { terrain: &self.terrain, index: [i as isize, j as isize] }.cell(velocity);
+            let cell = TerrainSite::new(&self.terrain, [i as isize, j as isize]).cell(velocity);
             let through = |[low, high]: [T; 2], inverse_width: T| ((low.abs() + high.abs()) * inverse_width).as_f64();
             positivity =
                 positivity.max(through(cell.x, cell.inverse_width[0]) + through(cell.y, cell.inverse_width[1]));

@@ -222,6 +222,7 @@ impl<T: Real> Stepper<T> {
     pub(crate) fn adopt_state(&mut self) {
         self.terrain.survey(&mut self.state.bed, &*self.link);
         self.close_walls();
+        self.refresh_depth();
         self.measure_state();
     }
 

@@ -4,10 +4,15 @@ use std::{fmt, str::FromStr, sync::Arc};
 
 use crate::{
     error::{Error, Expect, Place, Result},
-    operators::{Convection, Divergence, FaceStencil, Gradient, Interpolation, Viscosity},
+    field::Field,
+    grid::Axis,
+    operators::{Convection, Divergence, FaceStencil, Gradient, Interpolation, Viscosity, site::FieldFlow},
     real::Real,
-    scheme::{Composed, Family, Operators},
-    sweep::Kernel,
+    scheme::{
+        Composed, Constants, Family, Operators,
+        momentum::{self, Carried, Ground},
+    },
+    sweep::{Kernel, TerrainSite},
 };
 
 /// A numerical scheme and its constants: a built-in one, or any [`Operators`].
@@ -35,13 +40,35 @@ pub(crate) trait Parts<T: Real>: Kernel<T> {
     fn dual_depth(&self) -> &dyn Interpolation<T>;
     fn convection(&self) -> &dyn Convection<T>;
     fn bed_depth(&self) -> &dyn Interpolation<T>;
-    fn viscosity(&self) -> &dyn Viscosity<T>;
     fn gradient(&self) -> &dyn Gradient<T>;
     /// See [`Composed::forces`].
     fn forces(&self, depth: FaceStencil<T>, bed: FaceStencil<T>, step_share: T, scale: T) -> [T; 2];
     /// See [`Composed::face_depth`].
-    fn face_depth(&self, depth: FaceStencil<T>, beds: [T; 2], step_share: T) -> T;
+    fn face_depth(&self, depth: FaceStencil<T>, beds: [T; 2], step_share: T, gravity: T) -> T;
+    /// See [`momentum::crosswinds`].
+    fn crosswinds(
+        &self,
+        site: TerrainSite<'_, T>,
+        flow: &FieldFlow<'_, T>,
+        blockage: &[Field<T>; 2],
+        axis: Axis,
+    ) -> [T; 2];
+    /// See [`momentum::through_centre`].
+    fn through_centre(&self, site: TerrainSite<'_, T>, on: FlowOnGround<'_, T>, axis: Axis, gravity: T) -> Carried<T>;
+    /// See [`momentum::through_corner`].
+    fn through_corner(&self, site: TerrainSite<'_, T>, on: FlowOnGround<'_, T>, axis: Axis) -> Carried<T>;
+    /// See [`momentum::controlled`].
+    fn controlled(
+        &self,
+        site: TerrainSite<'_, T>,
+        old: (&FieldFlow<'_, T>, &Field<T>),
+        axis: Axis,
+        velocity: T,
+        constants: Constants<T>,
+    ) -> T;
 }
+
+type FlowOnGround<'a, T> = (&'a FieldFlow<'a, T>, &'a Ground<'a, Field<T>>);
 
 impl<T: Real, C: Composed<T>> Parts<T> for C {
     fn dual_depth(&self) -> &dyn Interpolation<T> {
@@ -56,10 +83,6 @@ impl<T: Real, C: Composed<T>> Parts<T> for C {
         Composed::bed_depth(self)
     }
 
-    fn viscosity(&self) -> &dyn Viscosity<T> {
-        Composed::viscosity(self)
-    }
-
     fn gradient(&self) -> &dyn Gradient<T> {
         Composed::gradient(self)
     }
@@ -68,8 +91,37 @@ impl<T: Real, C: Composed<T>> Parts<T> for C {
         Composed::forces(self, depth, bed, Some(step_share), scale)
     }
 
-    fn face_depth(&self, depth: FaceStencil<T>, beds: [T; 2], step_share: T) -> T {
-        Composed::face_depth(self, depth, beds, Some(step_share))
+    fn face_depth(&self, depth: FaceStencil<T>, beds: [T; 2], step_share: T, gravity: T) -> T {
+        Composed::face_depth(self, depth, beds, Some(step_share), gravity)
+    }
+
+    fn through_centre(&self, site: TerrainSite<'_, T>, on: FlowOnGround<'_, T>, axis: Axis, gravity: T) -> Carried<T> {
+        momentum::through_centre(self, site, on, axis, gravity)
+    }
+
+    fn crosswinds(
+        &self,
+        site: TerrainSite<'_, T>,
+        flow: &FieldFlow<'_, T>,
+        blockage: &[Field<T>; 2],
+        axis: Axis,
+    ) -> [T; 2] {
+        momentum::crosswinds(self, site, flow, blockage, axis)
+    }
+
+    fn through_corner(&self, site: TerrainSite<'_, T>, on: FlowOnGround<'_, T>, axis: Axis) -> Carried<T> {
+        momentum::through_corner(self, site, on, axis)
+    }
+
+    fn controlled(
+        &self,
+        site: TerrainSite<'_, T>,
+        old: (&FieldFlow<'_, T>, &Field<T>),
+        axis: Axis,
+        velocity: T,
+        constants: Constants<T>,
+    ) -> T {
+        momentum::controlled(self, site, old, axis, velocity, constants)
     }
 }
 

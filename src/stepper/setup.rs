@@ -63,13 +63,7 @@ impl<T: Real> Stepper<T> {
     /// With the name, if the stretch is outside the side, all solid, on a periodic side or overlaps
     /// another, if a value is out of range, or if the budget has the name for something else.
     pub fn set_boundary(&mut self, name: &str, boundary: Boundary) -> Result<()> {
-        let ground = Ground {
-            terrain: &self.terrain,
-            bed: &self.state.bed,
-            drag: self.forcing.drag.as_ref(),
-            link: &*self.link,
-            parts: &*self.scheme.parts,
-        };
+        let ground = Ground::new(&self.terrain, &self.state.bed, &self.forcing.drag, &*self.link, &self.scheme);
         let stretches = |boundaries: &Boundaries<T>| {
             boundaries.stretches.iter().map(|stretch| (stretch.side, stretch.faces.clone())).collect::<Vec<_>>()
         };
@@ -254,13 +248,7 @@ impl<T: Real> Stepper<T> {
 
     /// Takes the water along the open sides as what lies beyond them.
     pub(super) fn capture_outside(&mut self) {
-        let ground = Ground {
-            terrain: &self.terrain,
-            bed: &self.state.bed,
-            drag: self.forcing.drag.as_ref(),
-            link: &*self.link,
-            parts: &*self.scheme.parts,
-        };
+        let ground = Ground::new(&self.terrain, &self.state.bed, &self.forcing.drag, &*self.link, &self.scheme);
         self.forcing.boundaries.capture_outside(&self.state.water, ground);
     }
 

@@ -67,19 +67,54 @@ impl Cells {
         total_of_rows(&mut self.rows, link)
     }
 
-    /// Changes each depth by `change`, but not to below zero. Gives the gain, loss and shortfall.
-    fn shift<T: Real>(&mut self, depth: &mut Field<T>, change: T, dither: T, link: &dyn Link) -> ([f64; 3], T) {
+    /// Changes each depth by `change(depth)`, but not to below zero. Gives the gain, loss and shortfall, and the
+    /// net gain with its derivatives.
+    fn shift<T: Real>(
+        &mut self,
+        depth: &mut Field<T>,
+        change: impl Fn(T) -> T,
+        dither: T,
+        link: &dyn Link,
+    ) -> ([f64; 3], T) {
         let (grid, mut moved) = (depth.grid().clone(), T::zero());
         let volumes = self.count(&grid, link, |cell, area| {
-            let (old, wanted) = (depth.plane.at(cell), add_unbiased(depth.plane.at(cell), change, dither));
+            let old = depth.plane.at(cell);
+            let wanted = add_unbiased(old, change(old), dither);
             let new = max(wanted, T::zero());
             depth.plane.set(cell, new);
             moved = moved + (new - old) * T::of(area);
             [new - old, old - new, new - wanted].map(|depth| depth.as_f64().max(0.0) * area)
         });
-        // The value is the one that all parts share; `moved` lends it its derivatives.
-        (volumes, T::of(volumes[0] - volumes[1]) + (moved - T::of(moved.as_f64())))
+        (volumes, with_derivatives(volumes[0] - volumes[1], moved))
     }
+
+    /// Takes `volume` evenly, and what the shallow cells lack from the others, in proportion to their depth.
+    /// Gives what [`shift`](Self::shift) does.
+    fn draw<T: Real>(&mut self, depth: &mut Field<T>, volume: f64, dither: T, link: &dyn Link) -> ([f64; 3], T) {
+        let even = T::of(-volume / self.area);
+        let (first, change) = self.shift(depth, |_| even, dither, link);
+        if first[2] == 0.0 {
+            return (first, change);
+        }
+        let mut held = T::zero();
+        let left = self.count(&depth.grid().clone(), link, |cell, area| {
+            held = held + depth.plane.at(cell) * T::of(area);
+            [depth.plane.at(cell).as_f64() * area, 0.0, 0.0]
+        })[0];
+        // No rounding may leave a drop in an intake that is emptied.
+        let (share, dither) = if left > first[2] {
+            (with_derivatives(first[2], change) / with_derivatives(left, held), dither)
+        } else {
+            (T::one(), T::zero())
+        };
+        let (second, more) = self.shift(depth, |depth| -share * depth, dither, link);
+        ([first[0] + second[0], first[1] + second[1], (first[2] - left).max(0.0)], change + more)
+    }
+}
+
+/// The `value` that all parts share, with the derivatives of a sum over this one.
+fn with_derivatives<T: Real>(value: f64, sum: T) -> T {
+    T::of(value) + (sum - T::of(sum.as_f64()))
 }
 
 impl<T: Real> Sources<T> {
@@ -171,11 +206,11 @@ impl<T: Real> Sources<T> {
                 continue;
             }
             show_before(probe, placed.account, depth);
-            let (volumes, change) =
-                placed.cells.shift(depth, T::of(-placed.volume.abs() / placed.cells.area), dither, link);
+            let (volumes, change) = placed.cells.draw(depth, placed.volume.abs(), dither, link);
             ledger.book(placed.account, volumes);
             if let Some(outlet) = &mut placed.outlet {
-                outlet.shift(depth, -change / T::of(outlet.area), dither, link);
+                let delivered = -change / T::of(outlet.area);
+                outlet.shift(depth, |_| delivered, dither, link);
                 ledger.book(placed.account, [volumes[1] - volumes[0], 0.0, 0.0]);
             }
         }

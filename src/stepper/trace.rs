@@ -38,6 +38,8 @@ pub(crate) struct StageTrace<T: Real> {
     pub(crate) kicked: Vec<(Kick, VectorField<T>)>,
     /// The new velocity before friction.
     pub(crate) unbraked: VectorField<T>,
+    /// The same after friction, before steps control it.
+    pub(crate) braked: VectorField<T>,
 }
 
 /// An explicit force.
@@ -129,7 +131,13 @@ impl<T: Real> Stepper<T> {
             .filter(|&(force, _)| shown.planes.iter().any(|plane| plane.0 == (stage, Probed::Kicked(Axis::X, force))))
             .map(|(force, kick)| Ok((kick, faces(&|axis| Probed::Kicked(axis, force))?)))
             .collect::<Result<_>>()?;
-        Ok(StageTrace { input: input.clone(), flux, kicked, unbraked: faces(&Probed::Unbraked)? })
+        Ok(StageTrace {
+            input: input.clone(),
+            flux,
+            kicked,
+            unbraked: faces(&Probed::Unbraked)?,
+            braked: faces(&Probed::Braked)?,
+        })
     }
 
     fn supplies(&self, interval: Interval) -> Result<Vec<(usize, Field<T>)>> {

@@ -65,7 +65,7 @@ impl<T: Real> Forces<'_, T> {
             let value = |index| along.wrap(index).map_or_else(T::zero, |index| values[index]);
             match axis {
                 Axis::X => frame.indices_of(&(face..face + 1)).for_each(|index| rows[0][index] = value(j[0])),
-                Axis::Y if j[1] == face => frame.columns(2).for_each(|(index, i)| rows[1][index] = value(i)),
+                Axis::Y if j[1] == face => frame.columns(3).for_each(|(index, i)| rows[1][index] = value(i)),
                 Axis::Y => {}
             }
         }

@@ -8,7 +8,7 @@ use crate::{
     grid::Axis,
     operators::{
         Shares,
-        site::{Metric, Site},
+        site::{Metric, Site, Surveyed},
     },
     real::Real,
     scheme::Constants,
@@ -26,7 +26,7 @@ impl<'a, V: Copy> Rows<'a, V> {
     #[inline(always)]
     pub(super) fn of(plane: &'a Plane<V>, i: usize, j: isize) -> Self {
         Self([
-            plane.window(i, j - 2),
+            plane.window(i, (j - 2).max(plane.lowest_row())),
             plane.window(i, j - 1),
             plane.window(i, j),
             plane.window(i, j + 1),
@@ -195,7 +195,7 @@ impl<'a, T: Real> Frame<'a, T> {
     /// The indices in the window of those of `columns` that the stage's stencils reach.
     pub(super) fn indices_of(&self, columns: &std::ops::Range<isize>) -> std::ops::Range<usize> {
         let index =
-            |column: isize| LEAD.wrapping_add_signed((column - self.i as isize).clamp(-2, self.width as isize + 2));
+            |column: isize| LEAD.wrapping_add_signed((column - self.i as isize).clamp(-3, self.width as isize + 3));
         index(columns.start)..index(columns.end)
     }
 }
@@ -207,7 +207,7 @@ pub(crate) enum Path {
     General,
     /// All cells are alike.
     Uniform,
-    /// So they are, and no face within reach is closed or has a step.
+    /// So they are, and all ground within reach is level and open.
     Plain,
 }
 
@@ -225,10 +225,22 @@ impl<T: Real> RowSite<'_, '_, T> {
     fn read<V: Copy>(self, rows: &Rows<'_, V>, [di, dj]: [isize; 2]) -> V {
         rows.0[(2 + self.above + dj) as usize][self.index.wrapping_add_signed(di)]
     }
+}
+
+impl<T: Real> Surveyed<T> for RowSite<'_, '_, T> {
+    #[inline(always)]
+    fn moved(self, [di, dj]: [isize; 2]) -> Self {
+        Self { index: self.index.wrapping_add_signed(di), above: self.above + dj, ..self }
+    }
 
     #[inline(always)]
-    pub(super) fn step_share(self, axis: Axis) -> Option<T> {
-        if self.path == Path::Plain {
+    fn is_level(self) -> bool {
+        self.path == Path::Plain
+    }
+
+    #[inline(always)]
+    fn step_share(self, axis: Axis) -> Option<T> {
+        if self.is_level() {
             None
         } else {
             Some(Terrain::step_share(self.read(&self.frame.steps[axis as usize], [0, 0])))

@@ -69,6 +69,25 @@ pub(super) fn fill<T: Real, const N: usize, const M: usize>(
     }
 }
 
+/// [`fill`] for a formula that changes nothing on level, open ground.
+#[inline(always)]
+pub(super) fn fill_uneven<T: Real, const N: usize>(
+    frame: &Frame<'_, T>,
+    rows: &mut [Row<T>; N],
+    new: impl Fn(Path, usize, [T; N]) -> [T; N] + Copy,
+) {
+    if const { !vectorises::<T>() } {
+        return fill(frame, rows, [], new);
+    }
+    for (path, blocks) in frame.paths() {
+        match path {
+            Path::General => on_path::<T, N, 0, { Path::General as u8 }>(frame, rows, blocks, [], new),
+            Path::Uniform => on_path::<T, N, 0, { Path::Uniform as u8 }>(frame, rows, blocks, [], new),
+            Path::Plain => {}
+        }
+    }
+}
+
 /// [`fill`] on some blocks, by the path with this number.
 #[inline(always)]
 pub(super) fn on_path<T: Real, const N: usize, const M: usize, const PATH: u8>(

@@ -3,13 +3,13 @@
 //! A step takes in the state that it starts from, which it has in cache anyway and which stands even
 //! if the step fails. Whoever reads the peaks must take in the current state first.
 
-use super::frame::Frame;
+use super::frame::{Frame, Rows};
 use crate::{
     error::Result,
     field::{Field, LEAD, Plane},
     grid::MacGrid,
-    real::{Real, mean, select},
-    state::Water,
+    operators::interpolation::cell_velocity,
+    real::{Real, select},
 };
 
 /// The greatest depth, the greatest squared speed, and the time of arrival (infinite until then).
@@ -51,26 +51,23 @@ impl<T: Real> Peaks<T> {
         self.0.each_mut().map(|field| &mut field.plane)
     }
 
-    /// One of the three peaks, with `water` taken in.
-    pub(crate) fn including(&self, which: usize, water: &Water<T>, thresholds: Thresholds<T>) -> Field<T> {
-        let mut field = self.0[which].clone();
-        field.update(|cell, _| self.at(cell, water, thresholds)[which]);
-        field
-    }
-
-    /// The three peaks of one cell, with `water` taken in.
-    pub(crate) fn at(&self, [i, j]: [usize; 2], water: &Water<T>, thresholds: Thresholds<T>) -> [T; 3] {
-        let mut peaks = self.0.each_ref().map(|field| field.at([i, j]));
-        let velocity = water.velocity.at_centre(i, j).unwrap_or([T::zero(); 2]);
-        thresholds.raise(water.depth.at([i, j]), velocity, peaks.each_mut());
+    /// The three peaks of one cell, with its present `depth` and `velocity` taken in.
+    pub(crate) fn at(&self, cell: [usize; 2], depth: T, velocity: [T; 2], thresholds: Thresholds<T>) -> [T; 3] {
+        let mut peaks = self.0.each_ref().map(|field| field.at(cell));
+        thresholds.raise(depth, velocity, peaks.each_mut());
         peaks
     }
 }
 
-/// Takes in the input's row below the frame's.
-pub(super) fn raise<T: Real>(frame: &Frame<'_, T>, thresholds: Thresholds<T>, mut peaks: [&mut [T]; 3]) {
-    let (depth, u, [south, north]) =
-        (frame.water.depth.0[1], frame.water.velocity[0].0[1], [1, 2].map(|row| frame.water.velocity[1].0[row]));
+/// Takes in the frame's row of the input, whose mass `flux` is known.
+pub(super) fn raise<T: Real>(
+    frame: &Frame<'_, T>,
+    flux: &[Rows<'_, T>; 2],
+    thresholds: Thresholds<T>,
+    mut peaks: [&mut [T]; 3],
+) {
+    let (depth, velocity) = (frame.water.depth.0[2], &frame.water.velocity);
+    let [[u, south, north], [x_flux, south_flux, north_flux]] = [velocity, flux].map(|[x, y]| [x.0[2], y.0[2], y.0[3]]);
     frame.input.instructions.run::<T, _>(
         &mut peaks,
         #[inline(always)]
@@ -79,7 +76,10 @@ pub(super) fn raise<T: Real>(frame: &Frame<'_, T>, thresholds: Thresholds<T>, mu
             let (deepest, fastest, arrival) = (&mut deepest[..width], &mut fastest[..width], &mut arrival[..width]);
             for column in 0..width {
                 let index = LEAD + column;
-                let velocity = [mean(u[index], u[index + 1]), mean(south[index], north[index])];
+                let velocity = [
+                    cell_velocity(depth[index], [x_flux[index], x_flux[index + 1]], [u[index], u[index + 1]]),
+                    cell_velocity(depth[index], [south_flux[index], north_flux[index]], [south[index], north[index]]),
+                ];
                 thresholds.raise(
                     depth[index],
                     velocity,

@@ -4,7 +4,7 @@ use super::{
     Forces, Input, Kernel, Limits, Thresholds,
     bands::Span,
     frame::{Frame, Row, Rows, WaterRows},
-    kernel::Transported,
+    kernel::{Fluxes, Transported},
     loops::update,
     peaks, rate,
     tiles::TILE,
@@ -27,6 +27,8 @@ pub(crate) enum Probed {
     Kicked(Axis, usize),
     /// The new velocity before friction, zero on boundaries.
     Unbraked(Axis),
+    /// That velocity after friction, before steps control it.
+    Braked(Axis),
     /// The depth after the sweep, just before the term, sink, pump or soil of this account changes it.
     Before(usize),
 }
@@ -48,31 +50,43 @@ pub(crate) struct Job<'a, T: Real> {
 #[repr(align(64))]
 struct Slot<T, const N: usize>([Row<T>; N]);
 
-/// Two sets of `N` rows, for the current row and the one before.
+/// Sets of `N` rows, for the last four rows.
 struct Ring<T, const N: usize>(Vec<Slot<T, N>>);
 
 impl<T: Real, const N: usize> Ring<T, N> {
     fn new() -> Self {
-        Self(vec![Slot([[T::zero(); WINDOW]; N]); 2])
+        Self(vec![Slot([[T::zero(); WINDOW]; N]); 4])
     }
 
     fn at(&self, j: isize) -> &[Row<T>; N] {
-        &self.0[(j & 1) as usize].0
+        &self.0[(j & 3) as usize].0
     }
 
     fn at_mut(&mut self, j: isize) -> &mut [Row<T>; N] {
-        &mut self.0[(j & 1) as usize].0
+        &mut self.0[(j & 3) as usize].0
     }
 
     fn behind(&self, j: isize, k: usize) -> Rows<'_, T> {
         Rows::behind(&self.at(j - 1)[k], &self.at(j)[k])
+    }
+
+    /// The rows about row `j`, of a pass that computes each `lead` rows early.
+    fn about(&self, j: isize, lead: isize, k: usize) -> Rows<'_, T> {
+        Rows([-2, -1, 0, 1, 2].map(|above| &self.at(j + above - lead)[k]))
+    }
+
+    /// Rows that are computed one row early.
+    fn ahead(&self, j: isize, k: usize) -> Rows<'_, T> {
+        Rows::ahead(&self.at(j - 1)[k], &self.at(j)[k])
     }
 }
 
 /// One thread's working rows.
 pub(super) struct Scratch<T> {
     fluxes: Ring<T, 2>,
-    cells: Ring<T, 5>,
+    blockages: Ring<T, 4>,
+    crosswinds: Ring<T, 4>,
+    cells: Ring<T, 9>,
     kicked: Ring<T, 2>,
     velocities: Ring<T, 2>,
     drags: Ring<T, 4>,
@@ -83,6 +97,8 @@ impl<T: Real> Scratch<T> {
     pub(super) fn new() -> Self {
         Self {
             fluxes: Ring::new(),
+            blockages: Ring::new(),
+            crosswinds: Ring::new(),
             cells: Ring::new(),
             kicked: Ring::new(),
             velocities: Ring::new(),
@@ -122,19 +138,48 @@ impl<'a, T: Real> Target<'a, T> {
 
 impl<T: Real> Job<'_, T> {
     pub(super) fn compute(&self, mut span: Span<'_>, scratch: &mut Scratch<T>, target: &mut Target<'_, T>) {
-        let Scratch { fluxes, cells, kicked, velocities, drags, rates } = scratch;
+        let Scratch { fluxes, blockages, crosswinds, cells, kicked, velocities, drags, rates } = scratch;
         let (first, last) = (span.rows.start as isize, span.rows.end as isize);
         let mut frame = Frame::new(self.input, &span, first - 2);
-        for j in first - 2..=last {
-            let offset = target.offset(frame.i, (j - 1).max(first)).wrapping_sub(LEAD);
-            let windows = |planes: &[&mut [T]; 3]| planes.each_ref().map(|plane| plane.as_ptr().wrapping_add(offset));
-            frame.look_ahead(windows(&target.water), windows(target.peaks.as_ref().unwrap_or(&target.water)));
-            self.kernel.mass_fluxes(&frame, fluxes.at_mut(j));
-            self.forces.impose(&frame, [j, j + 1], |side| &side.flux, fluxes.at_mut(j));
-            self.show_faces(&frame, [j, j + 1], Probed::MassFlux, fluxes.at(j));
+        let mut lead = Frame::new(self.input, &span, first - 3);
+        for j in first - 4..=last {
+            lead.look_ahead([std::ptr::null(); 3], [std::ptr::null(); 3]);
+            self.kernel.mass_fluxes(&lead, fluxes.at_mut(j + 1));
+            self.forces.impose(&lead, [j + 1, j + 2], |side| &side.flux, fluxes.at_mut(j + 1));
+            self.show_faces(&lead, [j + 1, j + 2], Probed::MassFlux, fluxes.at(j + 1));
+            self.kernel.blockages(&lead, blockages.at_mut(j + 1));
+            if j >= first - 2 {
+                let blockage = [0, 2].map(|k| [blockages.about(j + 1, 0, k), blockages.about(j + 1, 1, k + 1)]);
+                self.kernel.crosswind_rows(
+                    &lead,
+                    &[fluxes.about(j + 1, 0, 0), fluxes.about(j + 1, 1, 1)],
+                    &blockage,
+                    crosswinds.at_mut(j),
+                );
+            }
+            if j < last {
+                lead.advance();
+            }
+            if j < first - 2 {
+                continue;
+            }
+            let windows = |planes: &[&mut [T]; 3], j: isize| {
+                let offset = target.offset(frame.i, j.max(first)).wrapping_sub(LEAD);
+                planes.each_ref().map(|plane| plane.as_ptr().wrapping_add(offset))
+            };
+            let peaks = target.peaks.as_ref().map_or(windows(&target.water, j - 1), |peaks| windows(peaks, j + 1));
+            frame.look_ahead(windows(&target.water, j - 1), peaks);
             if j >= first - 1 {
-                let flux = [fluxes.behind(j, 0), Rows::ahead(&fluxes.at(j - 1)[1], &fluxes.at(j)[1])];
-                self.kernel.transport(&frame, &flux, cells.at_mut(j));
+                let mass = [fluxes.behind(j, 0), fluxes.ahead(j, 1)];
+                let blockage = [0, 2].map(|k| [blockages.behind(j, k), blockages.ahead(j, k + 1)]);
+                let crosswind = [
+                    [crosswinds.behind(j, 0), crosswinds.behind(j, 1)],
+                    [crosswinds.ahead(j, 2), crosswinds.ahead(j, 3)],
+                ];
+                self.kernel.transport(&frame, &Fluxes { mass, blockage, crosswind }, cells.at_mut(j));
+                if (first..last).contains(&j) {
+                    self.raise_peaks(&frame, &mass, target);
+                }
                 self.show(&frame, Probed::Transported, j, &cells.at(j)[0]);
                 self.finish_depth(&frame, std::array::from_mut(&mut cells.at_mut(j)[0]));
             }
@@ -147,8 +192,9 @@ impl<T: Real> Job<'_, T> {
                     false => frame.water.velocity,
                 };
                 let new_depth = cells.behind(j, 0);
+                let ahead = if self.kernel.has_banks() { 4 } else { 0 };
                 let momentum_flux =
-                    [[cells.behind(j, 1), cells.behind(j, 2)], [cells.behind(j, 3), cells.behind(j, 4)]];
+                    [[1, 2], [3, 4]].map(|rows| rows.map(|k| [k, k + ahead].map(|k| cells.behind(j, k))));
                 self.kernel.velocities(
                     &frame,
                     &Transported { velocity, new_depth, momentum_flux },
@@ -156,6 +202,8 @@ impl<T: Real> Job<'_, T> {
                 );
                 self.show_faces(&frame, [j - 1, j], Probed::Unbraked, velocities.at(j));
                 self.forces.brake(&frame, &new_depth, velocities.at_mut(j), drags.at_mut(0));
+                self.show_faces(&frame, [j - 1, j], Probed::Braked, velocities.at(j));
+                self.kernel.control(&frame, &[fluxes.behind(j, 0), fluxes.ahead(j, 1)], velocities.at_mut(j));
                 self.forces.impose(&frame, [j - 1, j], |side| &side.velocity, velocities.at_mut(j));
             }
             if j > first {
@@ -187,7 +235,7 @@ impl<T: Real> Job<'_, T> {
     }
 
     /// Stores the faces on the grid's east and north sides, which no span has as its west or south
-    /// ones, and takes the input into the peaks.
+    /// ones.
     fn finish_row(&self, frame: &Frame<'_, T>, water: &WaterRows<'_, T>, target: &mut Target<'_, T>) {
         let (grid, i, j, width) = (&self.input.terrain.grid, frame.i, frame.j - 1, frame.width);
         let offset = target.offset(i, j);
@@ -198,8 +246,14 @@ impl<T: Real> Job<'_, T> {
             target.water[2][offset + target.stride..][..width]
                 .copy_from_slice(&water.velocity[1].0[2][LEAD..][..width]);
         }
+    }
+
+    /// Takes the input's row into the peaks.
+    fn raise_peaks<'a>(&self, frame: &Frame<'a, T>, flux: &[Rows<'a, T>; 2], target: &mut Target<'_, T>) {
+        let offset = target.offset(frame.i, frame.j);
         if let Some(planes) = &mut target.peaks {
-            peaks::raise(frame, self.thresholds, planes.each_mut().map(|plane| &mut plane[offset..][..width]));
+            let rows = planes.each_mut().map(|plane| &mut plane[offset..][..frame.width]);
+            peaks::raise(frame, flux, self.thresholds, rows);
         }
     }
 
@@ -213,7 +267,9 @@ impl<T: Real> Job<'_, T> {
         let Some(probe) = self.probe else { return };
         let axis = match what {
             Probed::Transported | Probed::Before(_) => None,
-            Probed::MassFlux(axis) | Probed::Kicked(axis, _) | Probed::Unbraked(axis) => Some(axis),
+            Probed::MassFlux(axis) | Probed::Kicked(axis, _) | Probed::Unbraked(axis) | Probed::Braked(axis) => {
+                Some(axis)
+            }
         };
         let [di, dj] = axis.map_or([0, 0], |axis| axis.orient(1, 0));
         if (frame.rows.start as isize..(frame.rows.end + dj) as isize).contains(&j) {

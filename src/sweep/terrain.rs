@@ -53,7 +53,7 @@ impl<T: Real> Terrain<T> {
         let positions = [0, 1].map(|k| {
             (0..shape[0] + WINDOW).map(|index| position(grid, Axis::X, index as isize - LEAD as isize)[k]).collect()
         });
-        let paths = allocate(blocks(grid).checked_mul(rows.len() + 3), (Path::General, u8::MAX), shape)?;
+        let paths = allocate(blocks(grid).checked_mul(rows.len() + 5), (Path::General, u8::MAX), shape)?;
         let mut flags = Plane::new(grid, 0)?;
         for place in rows.clone().flat_map(|j| (0..shape[0]).map(move |i| [i as isize, j as isize])) {
             flags.set(place, grid.flags(place));
@@ -92,9 +92,8 @@ impl<T: Real> Terrain<T> {
                         if here == 0.0 {
                             return 0;
                         }
-                        let slopes =
-                            [slope([i - di, j - dj]).unwrap_or(0.0), here, slope([i + di, j + dj]).unwrap_or(0.0)];
-                        (step_share(slopes, spacing.shares([i, j][axis as usize])) * WHOLE_STEP).round() as i16
+                        let beside = [slope([i - di, j - dj]), slope([i + di, j + dj])];
+                        (step_share(here, beside) * WHOLE_STEP).round() as i16
                     });
                     steps.set([i, j], step);
                 }
@@ -102,7 +101,7 @@ impl<T: Real> Terrain<T> {
         }
         halo::refresh(grid, steps.each_mut(), link);
         if self.is_uniform() {
-            self.choose_paths();
+            self.choose_paths(&bed.plane);
         }
         self.level_bed = self.level_of(&bed.plane).and_then(|level| Plane::uniform(&self.grid, level).ok());
     }
@@ -122,15 +121,20 @@ impl<T: Real> Terrain<T> {
         self.level_bed.as_ref().unwrap_or(bed)
     }
 
-    fn choose_paths(&mut self) {
-        for (j, paths) in (self.grid.local_rows().start as isize - 2..).zip(self.paths.chunks_mut(blocks(&self.grid))) {
+    fn choose_paths(&mut self, bed: &Plane<T>) {
+        for (j, paths) in (self.grid.local_rows().start as isize - 3..).zip(self.paths.chunks_mut(blocks(&self.grid))) {
             let mut run = (Path::General, 0u8);
             for (block, slot) in paths.iter_mut().enumerate().rev() {
-                let west = (block * LANES) as isize - MARGIN as isize - 1;
+                let (west, rows) =
+                    ((block * LANES) as isize - MARGIN as isize - 2, (j - 2).max(bed.lowest_row())..=j + 2);
                 let is_clear = |plane: &Plane<i16>| {
-                    (j - 1..=j + 2).all(|j| plane.run([west, j], LANES + 2).iter().fold(0, |any, step| any | step) == 0)
+                    rows.clone().all(|j| plane.run([west, j], LANES + 4).iter().fold(0, |any, step| any | step) == 0)
                 };
-                let path = if self.steps.iter().all(is_clear) { Path::Plain } else { Path::Uniform };
+                let is_level = || {
+                    let level = bed.at([west, j]);
+                    rows.clone().all(|j| bed.run([west, j], LANES + 4).iter().all(|&bed| bed == level))
+                };
+                let path = if self.steps.iter().all(is_clear) && is_level() { Path::Plain } else { Path::Uniform };
                 run = (path, if path == run.0 { run.1.saturating_add(1) } else { 1 });
                 *slot = run;
             }
@@ -143,12 +147,12 @@ impl<T: Real> Terrain<T> {
 
     /// The paths of `count` blocks of row `j`, for a span that starts at column `i`.
     pub(super) fn paths(&self, i: usize, j: isize, count: usize) -> &[(Path, u8)] {
-        &self.paths[((j + 2) as usize - self.grid.local_rows().start) * blocks(&self.grid) + i / LANES..][..count]
+        &self.paths[((j + 3) as usize - self.grid.local_rows().start) * blocks(&self.grid) + i / LANES..][..count]
     }
 
     #[inline(always)]
     pub(super) fn step_share(stored: i16) -> T {
-        T::of(f64::from(stored)) * T::of(WHOLE_STEP.recip())
+        T::of(f64::from(stored.max(0))) * T::of(WHOLE_STEP.recip())
     }
 
     /// The share of the bed's rise that is a step, unless the face is closed.
@@ -189,7 +193,7 @@ fn blocks(grid: &MacGrid) -> usize {
 
 /// The blocks that cover a span, its margin, and the faces and cells to its east that it reads.
 pub(super) fn blocks_of(width: usize) -> usize {
-    (MARGIN + width + 2).div_ceil(LANES)
+    (MARGIN + width + 3).div_ceil(LANES)
 }
 
 fn window<V>(columns: &[V], i: usize) -> &Row<V> {

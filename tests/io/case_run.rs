@@ -105,6 +105,16 @@ fn a_river_reaches_its_normal_depth_in_either_precision() {
     }
 }
 
+#[test]
+fn a_reservoir_spills_the_flow_of_a_weir() {
+    let folder = channel();
+    let sides = "{ side = 'west', kind = 'reservoir', value = 1 }, { side = 'east', kind = 'outfall' }";
+    let section = "section = [{ name = 'middle', points = [[60, 0], [60, 20]] }]";
+    run(&folder, &format!("terrain.bed = 'bed.asc'\ntime.end = 300\nboundary = [{sides}]\n{section}")).unwrap();
+    let discharge: f64 = lines(&folder, "sections.csv").last().unwrap().split(',').nth(2).unwrap().parse().unwrap();
+    assert!((discharge / (20.0 * 1.705) - 1.0).abs() < 0.01, "{discharge}");
+}
+
 /// Every file's bytes, without the one figure that is a wall time.
 fn files(folder: &Path) -> BTreeMap<String, Vec<u8>> {
     let mut found = BTreeMap::new();

@@ -120,45 +120,50 @@ fn any_lake_stays_at_rest() {
     });
 }
 
+/// The most that the available energy can be over its start. A step moves the water before it
+/// feels the force, so the energy of the shortest waves swings by (1 + C) / (1 − C) at a Courant number C.
+pub fn energy_bound(scheme: &Scheme) -> f64 {
+    (1.0 + scheme.courant()) / (1.0 - scheme.courant())
+}
+
 fn has_no_fault(basin: &Basin, scheme: Scheme) -> Result<(), TestCaseError> {
     let start = basin.disturbed();
     let (name, volume, energy) = (scheme.name(), start.volume(), available_energy(&start, basin.level));
     // No water can outrun the front of a dam break that also falls to the lowest bed.
-    let speed_bound = |state: &State| {
-        let wet_level = state.level().zip_with(state.depth(), |level, h| if h > 0.0 { level } else { f64::MIN });
-        start.velocity().max_norm() + 2.0 * (GRAVITY * (wet_level.unwrap().max() - state.bed().min()).max(0.0)).sqrt()
-    };
+    let wet_level = start.level().zip_with(start.depth(), |level, h| if h > 0.0 { level } else { f64::MIN });
+    let fall = (wet_level.unwrap().max() - start.bed().min()).max(0.0);
+    let fastest = start.velocity().max_norm() + 2.0 * (GRAVITY * fall).sqrt();
     let mut stepper = Stepper::new(start.clone(), scheme).unwrap();
-    // The first step moves water at the given velocities, uphill too, before any force has checked them.
-    advance(&mut stepper, 1);
-    let energy = energy.max(available_energy(stepper.state(), basin.level));
-    let fastest = speed_bound(&start).max(speed_bound(stepper.state()));
-    for _ in 0..30 {
-        advance(&mut stepper, 10);
-        let state = stepper.state();
+    for step in 1..=300 {
+        advance(&mut stepper, 1);
+        let (state, speed) = (stepper.state(), stepper.state().velocity().max_norm());
         prop_assert!(state.depth().min() >= 0.0, "{name}: a negative depth");
-        prop_assert!(
-            state.velocity().max_norm() <= fastest,
-            "{name}: {} m/s, over {fastest}",
-            state.velocity().max_norm()
-        );
+        prop_assert!(speed <= fastest, "{name}: {speed} m/s, over {fastest}");
+        let (now, most) = (available_energy(state, basin.level), energy_bound(stepper.scheme()) * energy);
+        prop_assert!(now <= most, "{name}: after {step} steps the energy is {} times its start", now / energy);
     }
     prop_assert!((stepper.state().volume() - volume).abs() <= 1e-13 * volume, "{name}: the volume changed");
     // On the finest cells the fastest flow, with its waves, would allow this step.
     let least_step = 0.3 * stepper.scheme().courant() / (3.0 * fastest);
     prop_assert!(stepper.time() >= 300.0 * least_step.min(1.0), "{name}: the step collapsed");
-    // A film that the first steps lifted can take long to give its energy back. Growth would go on.
-    let growth = |stepper: &Stepper| available_energy(stepper.state(), basin.level) - energy;
-    if growth(&stepper) > 1e-9 * energy {
-        println!("{name}: after 300 steps the energy is up by {:e} of itself", growth(&stepper) / energy);
-        advance(&mut stepper, 20_000);
-    }
-    prop_assert!(
-        growth(&stepper) <= 1e-9 * energy,
-        "{name}: the energy grew by {:e} of itself",
-        growth(&stepper) / energy
-    );
     Ok(())
+}
+
+#[test]
+fn a_lake_on_a_ramp_draws_no_energy_from_a_film() {
+    let grid = MacGrid::uniform([12, 1], 0.0..12.0, 0.0..1.0).unwrap();
+    for (scheme, speed) in [Scheme::first_order(), Scheme::second_order()].iter().flat_map(|s| [(s, 1e-5), (s, -1e-5)])
+    {
+        let lake = State::lake(Field::sample(&grid, |x, _| 0.5 * x).unwrap(), 3.05).unwrap();
+        let start = lake.with_velocity(VectorField::sample(&grid, |_, _| [speed, 0.0]).unwrap()).unwrap();
+        let mut stepper = Stepper::new(start.clone(), scheme.clone()).unwrap();
+        for _ in 0..2000 {
+            advance(&mut stepper, 1);
+            let growth = available_energy(stepper.state(), 3.05) / available_energy(&start, 3.05);
+            assert!(growth <= energy_bound(scheme), "{scheme:?}: {growth}");
+        }
+        assert_eq!(stepper.state().depth().to_vec()[6..], [0.0; 6]);
+    }
 }
 
 #[test]

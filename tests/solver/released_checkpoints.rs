@@ -6,7 +6,21 @@ mod estuary;
 use std::fs;
 
 use estuary::{contents, estuary};
-use shallow_water::{Real, Scheme};
+use shallow_water::{Real, Scheme, Stepper};
+
+/// The greatest speeds count the present state, whose speed that release took from the mean of the faces. With both
+/// measures of it taken in, the two agree.
+fn assert_same_peaks<T: Real>(stepper: &Stepper<T>, released: &[f64]) {
+    let (nx, mut kept) = (stepper.grid().shape()[0], 0);
+    for ([i, j], opened) in stepper.envelopes().unwrap().max_speed().iter() {
+        let velocities = [stepper.cell_velocity(i, j), stepper.state().velocity().at_centre(i, j)];
+        let now = velocities.map(|velocity| velocity.map(|[u, v]| u.hypot(v).as_f64()).unwrap());
+        let [opened, released] = [opened.as_f64(), released[j * nx + i]].map(|peak| peak.max(now[0]).max(now[1]));
+        assert!((opened - released).abs() <= 4.0 * T::epsilon().as_f64() * released, "{opened}, not {released}");
+        kept += usize::from(opened > 1.01 * now[0].max(now[1]));
+    }
+    assert!(kept > 0, "no peak is older than the checkpoint");
+}
 
 fn opens_whole_and_runs_on<T: Real>(scheme: Scheme<T>, round_off: f64) {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/release-0.1.0/checkpoints");
@@ -19,7 +33,12 @@ fn opens_whole_and_runs_on<T: Real>(scheme: Scheme<T>, round_off: f64) {
         stepper.restore_checkpoint_file(format!("{stem}.checkpoint")).unwrap();
         let opened = contents(&stepper);
         assert_eq!(opened.lines().count(), stored.lines().count());
-        opened.lines().zip(stored.lines()).for_each(|(opened, stored)| assert_eq!(opened, stored));
+        for (opened, stored) in opened.lines().zip(stored.lines()) {
+            match stored.strip_prefix("max speed: ") {
+                Some(speeds) => assert_same_peaks(&stepper, &serde_json::from_str::<Vec<f64>>(speeds).unwrap()),
+                None => assert_eq!(opened, stored),
+            }
+        }
         stepper.run_until(100.0).unwrap();
         stepper
     });

@@ -62,6 +62,7 @@ fn matches_rust<T: Real>(precision: Precision, (code, scheme): (SchemeCode, Sche
         sw_set_boundary(c"c".into(), south, 0.0, 5.0, BoundaryCode::Wave as c_int, NONE, In::of(&[1.05]), 1, 0);
         sw_set_boundary(c"d".into(), south, 5.0, 10.0, BoundaryCode::Open as c_int, NONE, NONE, 0, 0);
         sw_set_boundary(c"e".into(), south, 10.0, 16.0, BoundaryCode::Wall as c_int, NONE, NONE, 0, 0);
+        sw_set_boundary(c"k".into(), west, 5.0, 6.0, BoundaryCode::Reservoir as c_int, NONE, In::of(&[1.2]), 1, 0);
         sw_set_supercritical_inflow(c"f".into(), west, 4.0, 5.0, NONE, In::of(&[1.5]), In::of(&[0.2]), 1, 0);
         sw_set_normal_depth(c"g".into(), north, 0.0, 8.0, 1e-4);
         sw_set_rating_curve(c"h".into(), north, 8.0, 16.0, In::of(&[0.5, 2.0]), In::of(&[0.1, 0.9]), 2);
@@ -104,6 +105,7 @@ fn matches_rust<T: Real>(precision: Precision, (code, scheme): (SchemeCode, Sche
             ("c", Boundary::wave(Side::South, 1.05).between(0.0, 5.0)),
             ("d", Boundary::open(Side::South).between(5.0, 10.0)),
             ("e", Boundary::wall(Side::South).between(10.0, 16.0)),
+            ("k", Boundary::reservoir(Side::West, 1.2).between(5.0, 6.0)),
             ("f", Boundary::supercritical_inflow(Side::West, 1.5, 0.2).between(4.0, 5.0)),
             ("g", Boundary::normal_depth(Side::North, 1e-4).between(0.0, 8.0)),
             ("h", Boundary::rating_curve(Side::North, [(0.5, 0.1), (2.0, 0.9)]).between(8.0, 16.0)),
@@ -136,7 +138,7 @@ fn matches_rust<T: Real>(precision: Precision, (code, scheme): (SchemeCode, Sche
 
     let (state, flux, envelopes) = (stepper.state(), stepper.mass_flux().unwrap(), stepper.envelopes().unwrap());
     let speed =
-        Field::<T>::from_fn(stepper.grid(), |i, j| state.velocity().at_centre(i, j).map(|[u, v]| u.hypot(v)).unwrap());
+        Field::<T>::from_fn(stepper.grid(), |i, j| stepper.cell_velocity(i, j).map(|[u, v]| u.hypot(v)).unwrap());
     for (quantity, expected) in [
         (Quantity::Depth, state.depth().to_vec()),
         (Quantity::Bed, state.bed().to_vec()),

@@ -59,6 +59,7 @@ enum Kind {
     Outfall,
     Wave,
     Level,
+    Reservoir,
     Discharge,
     NormalDepth,
     RatingCurve,
@@ -217,6 +218,7 @@ impl Reader<'_> {
             ("outfall", Kind::Outfall),
             ("wave", Kind::Wave),
             ("level", Kind::Level),
+            ("reservoir", Kind::Reservoir),
             ("discharge", Kind::Discharge),
             ("normal-depth", Kind::NormalDepth),
             ("rating-curve", Kind::RatingCurve),
@@ -229,6 +231,7 @@ impl Reader<'_> {
             Kind::Outfall => (Boundary::outfall(side), &[]),
             Kind::Wave => (Boundary::wave(side, value()?), &["value"]),
             Kind::Level => (Boundary::level(side, value()?), &["value"]),
+            Kind::Reservoir => (Boundary::reservoir(side, value()?), &["value"]),
             Kind::Discharge => {
                 match table.optional("depth", |depth| self.series(depth, Quantity::Length, Expect::NonNegative))? {
                     Some(depth) => (Boundary::supercritical_inflow(side, value()?, depth), &["value", "depth"]),

@@ -117,7 +117,7 @@ impl<'a, T: Real> Recorder<'a, T> {
         let depth = |cell| state.depth().at(cell);
         let level = |cell| depth(cell) + state.bed().at(cell);
         let [u, v] =
-            [0, 1].map(|k| move |[i, j]: [usize; 2]| state.velocity().at_centre(i, j).map_or(T::nan(), |own| own[k]));
+            [0, 1].map(|k| move |[i, j]: [usize; 2]| stepper.cell_velocity(i, j).map_or(T::nan(), |own| own[k]));
         self.files.with(link, |files| files.each_series(time, |series| series.begin_frame(time)))?;
         self.files.stream(stepper, [&depth, &level, &u, &v], |files, blocks| {
             files.each_series(time, |series| {

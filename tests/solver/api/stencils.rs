@@ -21,11 +21,11 @@ fn the_viscous_pressures_have_their_values() {
     assert_close(pressure(&ShockViscosity, 0.0, 4.0), 4.0 * 0.8 * (1.5 + 0.4));
     // The neighbours share a difference of 0.15.
     assert_close(pressure(&LimitedViscosity, 0.0, 4.0), 4.0 * 0.65 * (3.0 + 0.325));
-    // Spreading along y accounts for 0.2 of the 0.8.
-    assert_close(pressure(&ShockViscosity, 0.025, 4.0), 4.0 * 0.6 * (1.5 + 0.3));
-    assert_close(pressure(&LimitedViscosity, 0.025, 4.0), 4.0 * 0.6 * (3.0 + 0.3));
-    // The faces carry only a film.
-    assert_close(pressure(&ShockViscosity, 0.0, 0.1), 2.0 * (0.1 + 0.02) * (1.5 + 0.4));
+    // Spreading along y accounts for 0.6 of the 0.8, and the difference counts up to twice what is left.
+    assert_close(pressure(&ShockViscosity, 0.075, 4.0), 4.0 * 0.4 * (1.5 + 0.2));
+    assert_close(pressure(&LimitedViscosity, 0.075, 4.0), 4.0 * 0.4 * (3.0 + 0.2));
+    // The faces carry only a film, which fills the cell as a difference of 0.02 over its whole depth would.
+    assert_close(pressure(&ShockViscosity, 0.0, 0.1), 4.0 * 0.04 * (1.5 + 0.02));
 }
 
 /// A shear u = y is carried north or south. Its slope is exact, unless it would reach across the wall.

@@ -3,11 +3,14 @@
 mod budget;
 mod coupling;
 mod forces;
+mod levees;
 mod observers;
 mod open;
+mod outlets;
 mod refusals;
 mod rivers;
 mod series;
+mod slanted;
 mod sources;
 mod swashes;
 mod tides;

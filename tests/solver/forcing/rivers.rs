@@ -4,7 +4,7 @@ use shallow_water::forcing::{Boundary, Friction, Rain};
 
 use super::*;
 
-fn normal_depth(flux: f64, n: f64, slope: f64) -> f64 {
+pub fn normal_depth(flux: f64, n: f64, slope: f64) -> f64 {
     (flux * n / slope.sqrt()).powf(0.6)
 }
 

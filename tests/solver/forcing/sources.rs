@@ -171,6 +171,26 @@ fn a_pump_delivers_only_what_it_finds() {
 }
 
 #[test]
+fn a_pump_on_a_bank_takes_its_water_from_the_ditch() {
+    let grid = MacGrid::uniform([9, 100], 0.0..45.0, 0.0..500.0).unwrap();
+    let ditch = Field::sample(&grid, |x, _| if (20.0..25.0).contains(&x) { 0.0 } else { 2.5 }).unwrap();
+    let intake = || Region::circle(22.5, 252.5, 8.0);
+    each_scheme(|scheme| {
+        for (source, left) in
+            [(Source::new(intake(), -1.0), 4000.0), (Source::pump(intake(), Region::point(22.5, 2.5), 1.0), 5000.0)]
+        {
+            let mut stepper = Stepper::new(State::lake(ditch.clone(), 2.0).unwrap(), scheme.clone()).unwrap();
+            stepper.set_source("pump", source).unwrap();
+            stepper.run_until(1000.0).unwrap();
+            let account = stepper.account("pump").unwrap();
+            assert_near(account.outflow, 1000.0, 1e-9);
+            assert_eq!(account.shortfall, 0.0);
+            assert_near(stepper.state().volume(), left, 1e-9);
+        }
+    });
+}
+
+#[test]
 fn a_sink_drains_a_funnel_without_shrinking_the_step() {
     let grid = MacGrid::uniform([15, 15], -7.5..7.5, -7.5..7.5).unwrap();
     each_scheme(|scheme| {

@@ -25,12 +25,14 @@ fn a_disturbed_lake_calms_down_between_imposed_levels() {
     each_way([16, 12], [16.0, 12.0], |reach, scheme| {
         let bed = |s: f64, n: f64| 0.1 * n - 0.03 * s + 0.4 * noise(s, n) - 1.0;
         let state = reach.state(|s, n| [bed(s, n), 0.1 * noise(n, s) - bed(s, n), 0.3 * (noise(s + n, n) - 0.5)]);
-        let mut stepper = Stepper::new(state, scheme).unwrap();
-        for side in Side::ALL {
-            stepper.set_boundary(&format!("{side:?}"), Boundary::level(side, 0.0)).unwrap();
+        for boundary in [Boundary::level as fn(_, f64) -> _, Boundary::reservoir] {
+            let mut stepper = Stepper::new(state.clone(), scheme.clone()).unwrap();
+            for side in Side::ALL {
+                stepper.set_boundary(&format!("{side:?}"), boundary(side, 0.0)).unwrap();
+            }
+            stepper.run_until(400.0).unwrap();
+            assert_below("flux", stepper.mass_flux().unwrap().max_norm(), 0.05);
         }
-        stepper.run_until(400.0).unwrap();
-        assert_below("flux", stepper.mass_flux().unwrap().max_norm(), 0.05);
     });
 }
 
