@@ -48,11 +48,14 @@ pub mod observe;
 pub mod operators;
 #[cfg(any(feature = "io", feature = "mpi"))]
 mod partition;
+mod process;
 mod real;
+mod rows;
 mod scheme;
 mod state;
+mod step;
 mod stepper;
-mod sweep;
+mod terrain;
 
 pub use error::{CheckpointFault, Error, Place, Result};
 pub use field::{Cell, Face, Field, Location, VectorField, XFace, YFace};
@@ -61,11 +64,13 @@ pub use grid::{Axis, DualFace, DualMesh, MacGrid, Side};
 pub use launch::Processes;
 /// The crate whose `Float` is the bound of [`Real`].
 pub use num_traits;
+pub use process::ledger::{Account, AccountKind, Budget};
 pub use real::Real;
-pub use scheme::{Operators, family};
+pub use rows::InstructionSet;
+pub use scheme::{Operators, Scheme, family};
 pub use state::State;
-pub use stepper::{Account, AccountKind, Budget, Envelopes, Observer, Reading, Scheme, StepLimits, Stepper, TimeStep};
-pub use sweep::InstructionSet;
+pub use step::{Envelopes, Reading, StepLimits, TimeStep};
+pub use stepper::{Observer, Stepper};
 
 /// The code in the manual runs as tests.
 #[cfg(doctest)]

@@ -1,6 +1,10 @@
 //! What a stepper needs of the processes that hold the grid's other rows.
 
-use crate::{error::Result, grid::MacGrid};
+use crate::{
+    error::Result,
+    grid::MacGrid,
+    real::{Real, Total},
+};
 
 /// Connects the parts of a grid that is split by rows. Every part makes the same calls in the same
 /// order. The provided methods are those of a grid that is whole.
@@ -67,7 +71,7 @@ pub(crate) struct Whole;
 impl Link for Whole {}
 
 /// [`Link::sum`] for any float. On a whole grid the values, and their derivatives, are untouched.
-pub(crate) fn share<T: crate::Real>(link: &dyn Link, values: &mut [T], buffer: &mut Vec<f64>) {
+pub(crate) fn share<T: Real>(link: &dyn Link, values: &mut [T], buffer: &mut Vec<f64>) {
     if link.is_split() {
         buffer.clear();
         buffer.extend(values.iter().map(|value| value.as_f64()));
@@ -90,4 +94,13 @@ pub(crate) fn row_starts(link: &dyn Link, grid: &MacGrid) -> Vec<usize> {
     starts[link.part()] = grid.local_rows().start as f64;
     link.sum(&mut starts);
     starts.into_iter().map(|start| start as usize).chain([grid.shape()[1]]).collect()
+}
+
+/// Σ |K| value over the whole grid, with the same bits however it is split.
+pub(crate) fn integrate(link: &dyn Link, grid: &MacGrid, value: impl Fn([usize; 2]) -> f64) -> f64 {
+    let [nx, ny] = grid.shape();
+    let row = |j| Total::of((0..nx).filter(|&i| grid.is_fluid(i, j)).map(|i| grid.area(i, j) * value([i, j])));
+    let mut rows: Vec<f64> = (0..ny).map(|j| if grid.local_rows().contains(&j) { row(j) } else { 0.0 }).collect();
+    link.sum(&mut rows);
+    Total::of(rows)
 }

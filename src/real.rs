@@ -1,6 +1,6 @@
 //! The float bound, and the few branch-free helpers that every stencil shares.
 
-use std::fmt::Debug;
+use std::{any::TypeId, fmt::Debug};
 
 use num_traits::Float;
 
@@ -26,6 +26,11 @@ pub trait Real: Float + Debug + Send + Sync + 'static {
 }
 
 impl<T: Float + Debug + Send + Sync + 'static> Real for T {}
+
+/// Whether `T` is `f32` or `f64`. Dual numbers can be equal and yet differ in their derivatives.
+pub(crate) fn is_plain<T: Real>() -> bool {
+    [TypeId::of::<f32>(), TypeId::of::<f64>()].contains(&TypeId::of::<T>())
+}
 
 // `Float::max` and `Float::min` pay for their handling of NaN; these are one instruction each.
 

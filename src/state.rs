@@ -36,6 +36,19 @@ impl<T: Real> Water<T> {
         Ok(Self { depth: Field::zeros(grid)?, velocity: VectorField::zeros(grid)? })
     }
 
+    #[inline(always)]
+    pub(crate) fn planes(&self) -> [&Plane<T>; 3] {
+        [&self.depth.plane, &self.velocity.x.plane, &self.velocity.y.plane]
+    }
+
+    /// Whether `len` cells of a row, from cell (i, j) on, are dry and at rest.
+    pub(crate) fn is_quiet(&self, [i, j]: [isize; 2], len: usize, dry_depth: T) -> bool {
+        let [depth, u, v] = self.planes();
+        let faces = [u.run([i, j], len + 1), v.run([i, j], len), v.run([i, j + 1], len)];
+        depth.run([i, j], len).iter().all(|&depth| depth <= dry_depth)
+            && faces.iter().all(|run| run.iter().all(|&velocity| velocity == T::zero()))
+    }
+
     pub(crate) fn planes_mut(&mut self) -> [&mut Plane<T>; 3] {
         let [u, v] = self.velocity.planes_mut();
         [&mut self.depth.plane, u, v]
@@ -65,6 +78,7 @@ impl<T: Real> State<T> {
     ///
     /// # Errors
     /// If a value is not finite, a depth is negative, or the fields lie on different grids.
+    #[inline(never)]
     pub fn new(bed: Field<T>, depth: Field<T>) -> Result<Self> {
         bed.grid().check_same(depth.grid(), "the depth")?;
         bed.check("the bed", Expect::Finite)?;
@@ -93,6 +107,7 @@ impl<T: Real> State<T> {
     ///
     /// # Errors
     /// If the bed or the level is not finite.
+    #[inline(never)]
     pub fn lake(bed: Field<T>, level: T) -> Result<Self> {
         Expect::Finite.check("the level", level.as_f64())?;
         let depth = Field::from_fn(bed.grid(), |i, j| max(level - bed.at([i, j]), T::zero()))?;

@@ -6,8 +6,9 @@ use super::Balance;
 use crate::{
     error::{Error, Place, Result},
     real::Real,
+    scheme::Scheme,
     state::State,
-    stepper::{Scheme, Stepper},
+    stepper::Stepper,
 };
 
 /// The defect that round-off explains, in epsilons: it allows for the few dozen roundings in a step.

@@ -25,7 +25,8 @@ use crate::{
     error::Result,
     field::{Field, VectorField},
     real::Real,
-    stepper::{Stepper, trace::Trace},
+    step::trace::Trace,
+    stepper::Stepper,
 };
 
 /// Every balance of one step. It costs far more than the step.
@@ -68,7 +69,7 @@ impl Balance {
     /// As for [`Stepper::step`], or if the grid is split over processes. If the fields do not fit in
     /// memory, the step has been taken all the same.
     pub fn of_step<T: Real>(stepper: &mut Stepper<T>, length: f64) -> Result<Self> {
-        let trace = stepper.trace(|stepper, probe| stepper.step_probed(length, probe).map(|()| length))?;
+        let trace = stepper.run_mut().trace(|run, probe| run.step(length, probe).map(|()| length))?;
         Self::of_trace(stepper, &trace)
     }
 
@@ -80,12 +81,16 @@ impl Balance {
         if stepper.time() == end {
             return Ok(None);
         }
-        let trace = stepper.trace(|stepper, probe| stepper.step_toward_probed(end, probe))?;
+        let trace = stepper.run_mut().trace(|run, probe| run.step_toward(end, probe))?;
         Self::of_trace(stepper, &trace).map(Some)
     }
 
     fn of_trace<T: Real>(stepper: &Stepper<T>, trace: &Trace<T>) -> Result<Self> {
-        report::balance(&record::Record::new(stepper, trace)?, T::epsilon().as_f64(), T::min_positive_value().as_f64())
+        report::balance(
+            &record::Record::new(stepper.run(), trace)?,
+            T::epsilon().as_f64(),
+            T::min_positive_value().as_f64(),
+        )
     }
 
     /// The length δt of the step, as rounded to the stepper's float type.

@@ -13,16 +13,17 @@ use crate::{
         DualFaceStencil, FaceStencil, Line,
         site::{FieldSite, Flow, Site},
     },
+    process::{hooks::Force, ledger::AccountKind},
     real::Real,
     scheme::{
         feels_new_depth,
         momentum::{Carried, Ground, centre_blockage, corner_blockage},
     },
-    stepper::{
-        AccountKind, Stepper,
-        trace::{Kick, StageTrace, Trace},
+    step::{
+        Simulation,
+        trace::{StageTrace, Trace},
     },
-    sweep::TerrainSite,
+    terrain::TerrainSite,
 };
 
 pub(super) struct Record {
@@ -122,11 +123,11 @@ pub(super) fn corner_shares(mesh: &Mesh, corner: Face) -> [f64; 2] {
 }
 
 impl Record {
-    /// Reads the step that `stepper` has just taken.
-    pub(super) fn new<T: Real>(stepper: &Stepper<T>, trace: &Trace<T>) -> Result<Self> {
-        let (mesh, new) = (Mesh::new(stepper.grid(), &trace.ports)?, &stepper.state.water);
+    /// Reads the step that a `run` has just taken.
+    pub(super) fn new<T: Real>(run: &Simulation<T>, trace: &Trace<T>) -> Result<Self> {
+        let (mesh, new) = (Mesh::new(run.grid(), &trace.ports)?, &run.state().water);
         let swept = trace.before.first().map_or(&new.depth, |first| &first.1);
-        let reader = Reader { stepper, trace, mesh: &mesh, swept };
+        let reader = Reader { run, trace, mesh: &mesh, swept };
 
         let mut gains = Vec::new();
         for (account, depth) in &trace.supplies {
@@ -150,7 +151,7 @@ impl Record {
         Ok(Self {
             length: trace.constants.step.as_f64(),
             gravity: trace.constants.gravity.as_f64(),
-            bed: mesh.read_cells(stepper.state.bed())?,
+            bed: mesh.read_cells(run.state().bed())?,
             old: water(&trace.stages[0].input)?,
             new: water(new)?,
             swept_dual_depth: reader.dual_depth(swept, &new.velocity)?,
@@ -170,7 +171,7 @@ impl Record {
 }
 
 struct Reader<'a, T: Real> {
-    stepper: &'a Stepper<T>,
+    run: &'a Simulation<T>,
     trace: &'a Trace<T>,
     mesh: &'a Mesh,
     /// The depth that the last stage left.
@@ -179,7 +180,7 @@ struct Reader<'a, T: Real> {
 
 impl<T: Real> Reader<'_, T> {
     fn term(&self, account: usize) -> Term {
-        let entry = &self.stepper.ledger.entries[account];
+        let entry = &self.run.progress.ledger.entries[account];
         match entry.kind {
             AccountKind::Boundary => Term::Boundary(entry.name.clone()),
             AccountKind::SourceTerm => Term::SourceTerm(entry.name.clone()),
@@ -200,7 +201,7 @@ impl<T: Real> Reader<'_, T> {
 
     /// The scheme's h_D. It has none on walls and boundaries, which get the paper's.
     fn dual_depth(&self, depth: &Field<T>, velocity: &VectorField<T>) -> Result<Faces<f64>> {
-        let (operator, depths) = (self.stepper.scheme().parts.dual_depth(), self.mesh.read_cells(depth)?);
+        let (operator, depths) = (self.run.model.scheme.parts.dual_depth(), self.mesh.read_cells(depth)?);
         self.mesh.faces(|face| match self.mesh.kind[face] {
             Kind::Interior => operator.interpolate(self.stencil(depth, face, read(velocity, face))).as_f64(),
             _ => self.mesh.dual_mean(&depths, face),
@@ -209,7 +210,7 @@ impl<T: Real> Reader<'_, T> {
 
     /// The depth and velocity that a stage left.
     fn output(&self, stage: usize) -> (&Field<T>, &VectorField<T>) {
-        let last = (self.swept, self.stepper.state.velocity());
+        let last = (self.swept, self.run.state().velocity());
         self.trace.stages.get(stage + 1).map_or(last, |next| (&next.input.depth, &next.input.velocity))
     }
 
@@ -223,10 +224,10 @@ impl<T: Real> Reader<'_, T> {
     }
 
     fn stage(&self, index: usize) -> Result<Stage> {
-        let (mesh, parts, traced) = (self.mesh, &self.stepper.scheme().parts, &self.trace.stages[index]);
+        let (mesh, parts, traced) = (self.mesh, &self.run.model.scheme.parts, &self.trace.stages[index]);
         let flow = Flow { depth: &traced.input.depth, velocity: &traced.input.velocity, flux: &traced.flux };
-        let site = |at: Face| TerrainSite::new(&self.stepper.terrain, at.ahead);
-        let bed = self.stepper.state.bed();
+        let site = |at: Face| TerrainSite::new(&self.run.model.terrain, at.ahead);
+        let bed = self.run.state().bed();
         let blockages = |axis| {
             self.tabulate(2, |site| {
                 [centre_blockage(site, flow.depth, bed, axis), corner_blockage(site, flow.depth, bed, axis)]
@@ -256,7 +257,7 @@ impl<T: Real> Reader<'_, T> {
             viscous: mesh.centres(|at| centres[at].map_or(0.0, |carried| carried.pressure.as_f64()))?,
             forces: Vec::new(),
         };
-        if self.stepper.scheme().has_banks {
+        if self.run.model.scheme.has_banks {
             let crosswind = |carried: Carried<T>| [-(carried.mass_flux * carried.crosswind); 2];
             stage.forces.push((Term::Crosswind, self.dual_divergence([&centres, &corners], crosswind)?));
             stage.forces.push((Term::Slip, self.dual_divergence([&centres, &corners], Carried::slips)?));
@@ -271,7 +272,7 @@ impl<T: Real> Reader<'_, T> {
         let ([nx, ny], mut fields) =
             (grid.shape().map(|cells| cells as isize), [Field::zeros(grid)?, Field::zeros(grid)?]);
         for index in (-reach..ny + reach).flat_map(|j| (-reach..nx + reach).map(move |i| [i, j])) {
-            let values = values(TerrainSite::new(&self.stepper.terrain, index));
+            let values = values(TerrainSite::new(&self.run.model.terrain, index));
             fields.iter_mut().zip(values).for_each(|(field, value)| field.plane.set(index, value));
         }
         Ok(fields)
@@ -296,7 +297,7 @@ impl<T: Real> Reader<'_, T> {
     fn add_forces(&self, index: usize, stage: &mut Stage) -> Result<()> {
         let (mesh, traced, constants) = (self.mesh, &self.trace.stages[index], self.trace.constants);
         let (step, gravity, bed) =
-            (constants.step.as_f64(), constants.gravity.as_f64(), mesh.read_cells(self.stepper.state.bed())?);
+            (constants.step.as_f64(), constants.gravity.as_f64(), mesh.read_cells(self.run.state().bed())?);
         let (felt, viscous) = (&stage.felt_depth, &stage.viscous);
         let pressure = mesh.interior(|face| {
             let [behind, ahead] = face.cells().map(|cell| exact(felt[cell]).half_square());
@@ -317,16 +318,16 @@ impl<T: Real> Reader<'_, T> {
         let dual_depth = self.dual_depth(&traced.input.depth, velocity)?;
         for (kick, kicked) in &traced.kicked {
             let term = match kick {
-                Kick::Coriolis => Term::Coriolis,
-                Kick::Wind => Term::Wind,
-                Kick::Term(account) => self.term(*account),
+                Force::Coriolis => Term::Coriolis,
+                Force::Wind => Term::Wind,
+                Force::Term(account) => self.term(*account),
             };
             forces.push((term, push(&dual_depth, velocity, kicked, step)?));
             velocity = kicked;
         }
 
         let is_last = index + 1 == self.trace.stages.len();
-        if self.stepper.scheme().has_banks {
+        if self.run.model.scheme.has_banks {
             let shore = mesh.interior(|face| {
                 let unbraked = read(&traced.unbraked, face);
                 if unbraked != T::zero() {
@@ -350,12 +351,13 @@ impl<T: Real> Reader<'_, T> {
         if self.trace.has_friction {
             forces.push((Term::Friction, push(&new_depth, &traced.unbraked, &traced.braked, time)?));
         }
-        if self.stepper.scheme().has_banks {
+        if self.run.model.scheme.has_banks {
             let flow = Flow { depth: &traced.input.depth, velocity: &traced.input.velocity, flux: &traced.flux };
-            let old = (&flow, self.stepper.state.bed());
+            let old = (&flow, self.run.state().bed());
             let control = mesh.interior(|face| {
-                let (site, braked) = (TerrainSite::new(&self.stepper.terrain, face.ahead), read(&traced.braked, face));
-                let held = self.stepper.scheme().parts.controlled(site, old, face.axis, braked, constants);
+                let (site, braked) =
+                    (TerrainSite::new(&self.run.model.terrain, face.ahead), read(&traced.braked, face));
+                let held = self.run.model.scheme.parts.controlled(site, old, face.axis, braked, constants);
                 less(braked.as_f64(), held.as_f64()) * (new_depth[face] / time)
             })?;
             forces.push((Term::Control, control));
@@ -366,17 +368,17 @@ impl<T: Real> Reader<'_, T> {
 
     /// The scheme's pressure and bed force against flow in `direction`.
     fn force(&self, depth: FaceStencil<T>, face: Face, direction: T) -> f64 {
-        let (stepper, bed) = (self.stepper, self.stencil(self.stepper.state.bed(), face, T::zero()));
-        let step_share = stepper.terrain.step_at(face.axis, face.ahead).unwrap_or_else(T::zero);
-        let forces = stepper.scheme().parts.forces(depth, bed, step_share, self.trace.constants.gravity);
+        let (run, bed) = (self.run, self.stencil(self.run.state().bed(), face, T::zero()));
+        let step_share = run.model.terrain.step_at(face.axis, face.ahead).unwrap_or_else(T::zero);
+        let forces = run.model.scheme.parts.forces(depth, bed, step_share, self.trace.constants.gravity);
         forces[usize::from(direction < T::zero())].as_f64()
     }
 
     /// What the shore treatment adds to g I(h) ∇(h + z), with the scheme's own operators.
     fn shore_force(&self, depth: FaceStencil<T>, face: Face, direction: T) -> Amount {
-        let parts = &self.stepper.scheme().parts;
+        let parts = &self.run.model.scheme.parts;
         let slopes =
-            [FaceStencil { velocity: T::zero(), ..depth }, self.stencil(self.stepper.state.bed(), face, T::zero())]
+            [FaceStencil { velocity: T::zero(), ..depth }, self.stencil(self.run.state().bed(), face, T::zero())]
                 .map(|values| exact(parts.gradient().gradient(values).as_f64()));
         let weight = self.trace.constants.gravity.as_f64() * parts.bed_depth().interpolate(depth).as_f64();
         exact(self.force(depth, face, direction)) - (slopes[0] + slopes[1]) * weight
@@ -384,7 +386,7 @@ impl<T: Real> Reader<'_, T> {
 
     /// Gives the convection the face's velocity, and the flux depth the depth ahead, on all sides.
     fn inconsistency(&self, face: Face) -> Amount {
-        let (parts, StageTrace { input, flux, .. }) = (&self.stepper.scheme().parts, &self.trace.stages[0]);
+        let (parts, StageTrace { input, flux, .. }) = (&self.run.model.scheme.parts, &self.trace.stages[0]);
         let (velocity, depth) = (read(&input.velocity, face), input.depth.extended(face.ahead));
         let stencil = FaceStencil { values: Line::new([depth; 4]), ..self.stencil(&input.depth, face, velocity) };
         let misses = [
@@ -400,8 +402,8 @@ impl<T: Real> Reader<'_, T> {
         let StageTrace { input, flux, .. } = &self.trace.stages[0];
         let velocity = read(&input.velocity, face);
         let depth = self.stencil(&input.depth, face, velocity);
-        let [h, z] = [&input.depth, self.stepper.state.bed()]
-            .map(|values| self.site(face).pair(values, face.axis).map(T::as_f64));
+        let [h, z] =
+            [&input.depth, self.run.state().bed()].map(|values| self.site(face).pair(values, face.axis).map(T::as_f64));
         let slope = (less(h[1], h[0]) + exact(z[1] - z[0]))
             * (self.trace.constants.gravity.as_f64() / self.mesh.distance(face));
         exact(self.force(depth, face, velocity)).at_least(slope.size * (h[0] + h[1])) * velocity.as_f64()

@@ -3,6 +3,7 @@
 use crate::{
     error::Result,
     grid::Axis,
+    link::integrate,
     observe::Log,
     real::Real,
     stepper::{Observer, Stepper},
@@ -34,7 +35,7 @@ impl Totals {
         let depth = |cell| state.depth().at(cell).as_f64();
         // Half of each cell lies in the dual cell of either face.
         let on_faces = |axis: Axis, quantity: fn(f64) -> f64| {
-            stepper.integrate(|[i, j]| {
+            integrate(stepper.link(), stepper.grid(), |[i, j]| {
                 let [di, dj] = axis.orient(1, 0);
                 let faces =
                     [[i, j], [i + di, j + dj]].into_iter().filter(|&[i, j]| state.grid().is_interior(axis, i, j));
@@ -44,11 +45,12 @@ impl Totals {
         };
         Self {
             time: stepper.time(),
-            mass: stepper.integrate(depth),
+            mass: integrate(stepper.link(), stepper.grid(), depth),
             momentum: Axis::BOTH.map(|axis| on_faces(axis, |velocity| velocity)),
             kinetic: Axis::BOTH.map(|axis| on_faces(axis, |velocity| 0.5 * velocity * velocity)).iter().sum(),
-            potential: stepper
-                .integrate(|cell| gravity * depth(cell) * (0.5 * depth(cell) + state.bed().at(cell).as_f64())),
+            potential: integrate(stepper.link(), stepper.grid(), |cell| {
+                gravity * depth(cell) * (0.5 * depth(cell) + state.bed().at(cell).as_f64())
+            }),
         }
     }
 

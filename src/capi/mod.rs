@@ -12,6 +12,7 @@ mod forcing;
 mod mirror;
 mod pointers;
 mod pool;
+mod publish;
 mod quantity;
 mod results;
 mod run;

@@ -89,8 +89,10 @@ fn get<T: Real>(stepper: &Stepper<T>, quantity: Quantity) -> Outcome<Vec<f64>> {
         Quantity::XVelocity => flat(state.velocity().x()),
         Quantity::YVelocity => flat(state.velocity().y()),
         Quantity::ManningN => each(&|i, j| {
-            let n = |drag: &crate::forcing::Drag<T>| drag.manning_n([i, j], T::of(stepper.scheme().gravity())).as_f64();
-            stepper.forcing.drag.as_ref().map_or(0.0, n)
+            let n = |drag: &crate::process::drag::Drag<T>| {
+                drag.manning_n([i, j], T::of(stepper.scheme().gravity())).as_f64()
+            };
+            stepper.run().processes.friction.as_ref().map_or(0.0, |friction| n(&friction.drag))
         })?,
         Quantity::Rainfall | Quantity::Inflow => each(&|_, _| 0.0)?,
         Quantity::Level => flat(&state.level()),

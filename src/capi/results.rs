@@ -69,9 +69,9 @@ pub(super) extern "C" fn sw_get_budget(model: Handle<'_>, volumes: Out<'_, f64>)
 pub(super) extern "C" fn sw_get_account(model: Handle<'_>, name: In<'_, c_char>, volumes: Out<'_, f64>) -> c_int {
     inspect(model, move |model| {
         // Not from the budget, which sums over the grid: a coupled host asks after every step.
-        let (name, ledger) = (name.text("the name")?, with_stepper!(model, stepper => &stepper.ledger));
-        let entry = ledger.order.iter().map(|&account| &ledger.entries[account]).find(|entry| entry.name == name);
-        let entry = entry.ok_or_else(|| Fault::new(Status::Value, format!("there is no account {name:?}")))?;
-        volumes.fill(&entry.totals.map(|total| total.value()))
+        let name = name.text("the name")?;
+        let account = with_stepper!(model, stepper => stepper.account(name));
+        let account = account.ok_or_else(|| Fault::new(Status::Value, format!("there is no account {name:?}")))?;
+        volumes.fill(&[account.inflow, account.outflow, account.shortfall])
     })
 }

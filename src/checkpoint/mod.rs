@@ -19,8 +19,9 @@ use crate::{
     error::{CheckpointFault, Error, Result},
     field::Plane,
     link::agreed,
+    process::ledger::AccountKind,
     real::Real,
-    stepper::{AccountKind, Stepper},
+    stepper::Stepper,
 };
 
 const SCHEME: Tag = *b"SCHM";
@@ -63,7 +64,7 @@ impl<T: Real> Stepper<T> {
     /// # Errors
     /// If the writer fails, or `T` holds more than an `f32` or an `f64`, as a dual number does.
     pub fn save_checkpoint(&self, mut writer: impl Write) -> Result<()> {
-        save::save(self, &mut writer)
+        save::save(self.run(), &mut writer)
     }
 
     /// [`save_checkpoint`](Self::save_checkpoint) to a file. Even if the process is killed, `path`
@@ -73,7 +74,7 @@ impl<T: Real> Stepper<T> {
     /// As for `save_checkpoint`, with the path.
     pub fn save_checkpoint_file(&self, path: impl AsRef<Path>) -> Result<()> {
         let failed = |Failure { destination, cause }| in_file(&destination, CheckpointFault::Io(cause).error());
-        let link = &*self.link;
+        let link = self.link();
         let mut file =
             agreed(link, (link.part() == 0).then(|| AtomicFile::create(path.as_ref()).map_err(failed)).transpose())?;
         let saved = match &mut file {
@@ -92,7 +93,7 @@ impl<T: Real> Stepper<T> {
     /// differs in its grid, precision, scheme, gravity, the names and places of its boundaries, its
     /// having infiltration, or the depths of its envelopes. The stepper is then as it was.
     pub fn restore_checkpoint(&mut self, mut reader: impl Read) -> Result<()> {
-        agreed(&*self.link, restore::read(self, &mut reader, Vec::new()))?.apply(self);
+        agreed(self.link(), restore::read(self.run(), &mut reader, Vec::new()))?.apply(self.run_mut());
         Ok(())
     }
 
@@ -106,8 +107,8 @@ impl<T: Real> Stepper<T> {
 
     fn restore_file_into(&mut self, path: &Path, spare: Vec<Plane<T>>) -> Result<()> {
         let file = File::open(path).map_err(|cause| CheckpointFault::Io(cause).error());
-        let saved = file.and_then(|file| restore::read(self, &mut BufReader::new(file), spare));
-        agreed(&*self.link, saved.map_err(|error| in_file(path, error)))?.apply(self);
+        let saved = file.and_then(|file| restore::read(self.run(), &mut BufReader::new(file), spare));
+        agreed(self.link(), saved.map_err(|error| in_file(path, error)))?.apply(self.run_mut());
         Ok(())
     }
 }

@@ -10,12 +10,11 @@ use super::{
 use crate::{
     error::{CheckpointFault, Error, Place, Result},
     field::{Field, Location, Plane, VectorField},
-    forcing::characteristics::Crossing,
     grid::{Axis, FLUID, MacGrid, Side, WALL},
+    process::{boundaries::characteristics::Crossing, ledger::Ledger},
     real::{Real, Total},
     state::{State, Water},
-    stepper::{Ledger, Stepper, Tracker},
-    sweep::Peaks,
+    step::{Peaks, Simulation, Tracker},
 };
 
 /// The water outside, and the last flux, at each port of a boundary.
@@ -35,30 +34,30 @@ pub(super) struct Saved<T: Real> {
 }
 
 impl<T: Real> Saved<T> {
-    pub(super) fn apply(self, stepper: &mut Stepper<T>) {
-        (stepper.state, stepper.ledger, stepper.tracker) = (self.state, self.ledger, self.tracker);
-        let boundaries = &mut stepper.forcing.boundaries;
-        for (stretch, saved) in boundaries.stretches.iter_mut().zip(self.ports) {
+    pub(super) fn apply(self, run: &mut Simulation<T>) {
+        (run.progress.state, run.progress.ledger, run.progress.tracker) = (self.state, self.ledger, self.tracker);
+        let stretches = run.processes.boundaries.iter_mut().flat_map(|boundaries| &mut boundaries.stretches);
+        for (stretch, saved) in stretches.zip(self.ports) {
             for (port, (outside, flux)) in stretch.ports.iter_mut().zip(saved) {
                 (port.outside, port.passed) = (outside, flux);
             }
         }
-        if let Some(((_, soil), taken)) = stepper.forcing.soil.as_mut().zip(self.soil) {
+        if let Some((soil, taken)) = run.processes.soil.as_mut().zip(self.soil) {
             soil.taken = taken;
         }
-        stepper.adopt_state();
+        run.adopt_state();
         // The saved rate also knows the boundaries and pumps of the last step.
-        (stepper.steps, stepper.time, stepper.rate) = (self.steps, self.time, self.rate);
+        (run.progress.steps, run.progress.time, run.progress.rate) = (self.steps, self.time, self.rate);
     }
 }
 
 /// Fields are read into the `spare` planes of the stepper's grid, and then into new ones.
-pub(super) fn read<T: Real>(stepper: &Stepper<T>, source: &mut dyn Read, mut spare: Vec<Plane<T>>) -> Result<Saved<T>> {
-    let (input, grid, spare) = (&mut Reader::start(source)?, stepper.grid(), &mut spare);
+pub(super) fn read<T: Real>(run: &Simulation<T>, source: &mut dyn Read, mut spare: Vec<Plane<T>>) -> Result<Saved<T>> {
+    let (input, grid, spare) = (&mut Reader::start(source)?, run.grid(), &mut spare);
     input.open(SCHEME)?;
     same(other_setup, "the number of bits in a value", input.count()?, 8 * width::<T>())?;
-    same(other_setup, "the scheme", &*input.text()?, stepper.scheme().name())?;
-    same(other_setup, "gravity", input.real(f64::is_finite)?, stepper.scheme().gravity())?;
+    same(other_setup, "the scheme", &*input.text()?, run.model.scheme.name())?;
+    same(other_setup, "gravity", input.real(f64::is_finite)?, run.model.scheme.gravity())?;
     check_grid(input, grid)?;
 
     input.open(CLOCK)?;
@@ -71,12 +70,12 @@ pub(super) fn read<T: Real>(stepper: &Stepper<T>, source: &mut dyn Read, mut spa
         x: field(input, VELOCITY[0], grid, spare, f64::is_finite)?,
         y: field(input, VELOCITY[1], grid, spare, f64::is_finite)?,
     };
-    let (ledger, ports) = (budget(input, &stepper.ledger)?, boundaries(input, stepper)?);
+    let (ledger, ports) = (budget(input, &run.progress.ledger)?, boundaries(input, run)?);
 
     let has_soil = input.is_next(SOIL)?;
-    same(other_setup, "infiltration", presence(has_soil), presence(stepper.infiltrated().is_some()))?;
+    same(other_setup, "infiltration", presence(has_soil), presence(run.processes.soil.is_some()))?;
     let soil = has_soil.then(|| field(input, SOIL, grid, spare, f64::is_finite)).transpose()?;
-    let tracker = envelopes(input, stepper, spare)?;
+    let tracker = envelopes(input, run, spare)?;
     input.open(END)?;
     let state = State { bed, water: Water { depth, velocity } };
     Ok(Saved { steps, time, rate, state, ledger, ports, soil, tracker })
@@ -187,10 +186,10 @@ fn budget(input: &mut Reader<'_>, current: &Ledger) -> Result<Ledger> {
     Ok(ledger)
 }
 
-fn boundaries<T: Real>(input: &mut Reader<'_>, stepper: &Stepper<T>) -> Result<Vec<Ports<T>>> {
+fn boundaries<T: Real>(input: &mut Reader<'_>, run: &Simulation<T>) -> Result<Vec<Ports<T>>> {
     input.open(BOUNDARIES)?;
-    let stretches = &stepper.forcing.boundaries.stretches;
-    let name_of = |slot: usize| stepper.ledger.name(stretches[slot].account);
+    let stretches = run.processes.boundaries.as_ref().map_or(&[][..], |boundaries| &boundaries.stretches);
+    let name_of = |slot: usize| run.progress.ledger.name(stretches[slot].account);
     let one_sided = |name: &str, saved: bool| {
         other_setup([format!("the boundary {name:?}"), presence(saved).into(), presence(!saved).into()])
     };
@@ -217,16 +216,16 @@ fn boundaries<T: Real>(input: &mut Reader<'_>, stepper: &Stepper<T>) -> Result<V
 /// Saved envelopes go on even if the stepper was not tracking any, so that none are lost.
 fn envelopes<T: Real>(
     input: &mut Reader<'_>,
-    stepper: &Stepper<T>,
+    run: &Simulation<T>,
     spare: &mut Vec<Plane<T>>,
 ) -> Result<Option<Tracker<T>>> {
     if !input.is_next(ENVELOPES)? {
-        same(other_setup, "the tracking of envelopes", presence(false), presence(stepper.tracker.is_some()))?;
+        same(other_setup, "the tracking of envelopes", presence(false), presence(run.progress.tracker.is_some()))?;
         return Ok(None);
     }
     input.open(ENVELOPES)?;
-    let (depths, grid) = ([input.real(is_depth)?, input.real(is_depth)?], stepper.grid());
-    if let Some(tracker) = &stepper.tracker {
+    let (depths, grid) = ([input.real(is_depth)?, input.real(is_depth)?], run.grid());
+    if let Some(tracker) = &run.progress.tracker {
         same(other_setup, "the envelopes' depth for speed", depths[0], tracker.depths[0])?;
         same(other_setup, "the envelopes' depth for arrival", depths[1], tracker.depths[1])?;
     }

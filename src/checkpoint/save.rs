@@ -12,20 +12,21 @@ use crate::{
     field::{Field, Location},
     grid::Axis,
     link::{Link, row_starts},
+    process::ledger::Ledger,
     real::Real,
-    stepper::{Ledger, Stepper},
+    step::Simulation,
 };
 
-pub(super) fn save<T: Real>(stepper: &Stepper<T>, sink: &mut dyn Write) -> Result<()> {
+pub(super) fn save<T: Real>(run: &Simulation<T>, sink: &mut dyn Write) -> Result<()> {
     if size_of::<T>() > width::<T>() {
         return Err(Error::Conflict { reason: "a checkpoint can hold only plain f32 or f64 values" });
     }
-    let link = &*stepper.link;
+    let link = run.link();
     if !link.is_split() {
-        return write(stepper, sink);
+        return write(run, sink);
     }
     let mut sink = Patient { sink: (link.part() == 0).then_some(sink), failure: None };
-    let written = write(stepper, &mut sink);
+    let written = write(run, &mut sink);
     link.agree(sink.failure.map_or(written, |cause| Err(CheckpointFault::Io(cause).error())))
 }
 
@@ -55,13 +56,13 @@ impl Write for Patient<'_> {
     }
 }
 
-fn write<T: Real>(stepper: &Stepper<T>, sink: &mut dyn Write) -> Result<()> {
-    let (mut out, grid, state) = (Writer::start(sink)?, stepper.grid(), stepper.state());
-    let parts = Parts { link: &*stepper.link, starts: row_starts(&*stepper.link, grid) };
+fn write<T: Real>(run: &Simulation<T>, sink: &mut dyn Write) -> Result<()> {
+    let (mut out, grid, state) = (Writer::start(sink)?, run.grid(), run.state());
+    let parts = Parts { link: run.link(), starts: row_starts(run.link(), grid) };
     out.record(SCHEME, |payload| {
         payload.count(8 * width::<T>());
-        payload.text(stepper.scheme().name());
-        payload.reals(&[stepper.scheme().gravity()]);
+        payload.text(run.model.scheme.name());
+        payload.reals(&[run.model.scheme.gravity()]);
     })?;
     for (tag, axis) in AXES.into_iter().zip(Axis::BOTH) {
         out.record(tag, |payload| {
@@ -73,19 +74,19 @@ fn write<T: Real>(stepper: &Stepper<T>, sink: &mut dyn Write) -> Result<()> {
     let encode = |payload: &mut Payload, flags: &[f64]| payload.0.extend(flags.iter().map(|&flags| flags as u8));
     parts.rows(&mut out, MASK, grid.shape(), |cell| grid.flags(cell).into(), encode)?;
     out.record(CLOCK, |payload| {
-        payload.integer(stepper.steps);
-        payload.reals(&[stepper.time, stepper.rate]);
+        payload.integer(run.progress.steps);
+        payload.reals(&[run.progress.time, run.progress.rate]);
     })?;
     parts.field(&mut out, BED, state.bed())?;
     parts.field(&mut out, DEPTH, state.depth())?;
     parts.field(&mut out, VELOCITY[0], state.velocity().x())?;
     parts.field(&mut out, VELOCITY[1], state.velocity().y())?;
-    out.record(BUDGET, |payload| budget(payload, &stepper.ledger))?;
-    out.record(BOUNDARIES, |payload| boundaries(payload, stepper))?;
-    if let Some(taken) = stepper.infiltrated() {
+    out.record(BUDGET, |payload| budget(payload, &run.progress.ledger))?;
+    out.record(BOUNDARIES, |payload| boundaries(payload, run))?;
+    if let Some(taken) = run.processes.soil.as_ref().map(|soil| &soil.taken) {
         parts.field(&mut out, SOIL, taken)?;
     }
-    if let Some(tracker) = &stepper.tracker {
+    if let Some(tracker) = &run.progress.tracker {
         out.record(ENVELOPES, |payload| payload.reals(&tracker.depths))?;
         let earlier = EARLIER.into_iter().zip(tracker.earlier.iter().flatten());
         for (tag, peak) in PEAKS.into_iter().zip(&tracker.peaks.0).chain(earlier) {
@@ -145,11 +146,11 @@ fn budget(payload: &mut Payload, ledger: &Ledger) {
     }
 }
 
-fn boundaries<T: Real>(payload: &mut Payload, stepper: &Stepper<T>) {
-    let boundaries = &stepper.forcing.boundaries;
-    payload.count(boundaries.stretches.len());
-    for stretch in &boundaries.stretches {
-        payload.text(stepper.ledger.name(stretch.account));
+fn boundaries<T: Real>(payload: &mut Payload, run: &Simulation<T>) {
+    let stretches = run.processes.boundaries.as_ref().map_or(&[][..], |boundaries| &boundaries.stretches);
+    payload.count(stretches.len());
+    for stretch in stretches {
+        payload.text(run.progress.ledger.name(stretch.account));
         [stretch.side as usize, stretch.faces.start, stretch.faces.end].into_iter().for_each(|n| payload.count(n));
         for port in &stretch.ports {
             payload.reals(&[port.outside.depth, port.outside.velocity, port.passed]);

@@ -35,8 +35,9 @@ use crate::{
     link::{self, Link, agreed},
     partition::{balanced_share, even_share},
     real::Real,
+    scheme::Scheme,
     state::State,
-    stepper::{Scheme, Stepper},
+    stepper::Stepper,
 };
 
 /// The processes that share a grid. Rank 0 holds the southern rows, and writes the files.

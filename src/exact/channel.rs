@@ -15,7 +15,7 @@ use crate::{
 const WIDTH: Range<f64> = 0.0..1.0;
 
 fn critical_depth(flux: f64) -> f64 {
-    crate::forcing::characteristics::critical_depth(flux, GRAVITY)
+    crate::process::boundaries::characteristics::critical_depth(flux, GRAVITY)
 }
 
 /// The place in `range` where `is_before` stops holding.

@@ -34,8 +34,9 @@ use crate::{
     field::{Cell, Field, VectorField, position},
     grid::{Axis, MacGrid},
     real::{Real, Total},
+    scheme::Scheme,
     state::State,
-    stepper::{Scheme, Stepper},
+    stepper::Stepper,
 };
 
 /// The acceleration of gravity in every problem, in m/s².

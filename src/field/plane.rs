@@ -9,8 +9,8 @@ use crate::{
 pub(crate) const HALO: usize = 4;
 /// The sweep's loops start and end on multiples of this many values: one cache line of `f32`.
 pub(crate) const LANES: usize = 16;
-/// The most columns that the sweep takes at a time.
-pub(crate) const SPAN: usize = 1024;
+/// The most columns that the sweep takes at a time: with their margins, they have a bit in a word for each block.
+pub(crate) const SPAN: usize = 992;
 /// The columns that the sweep computes on either side of a span.
 pub(crate) const MARGIN: usize = LANES / 2;
 /// Where in a window the span starts.
@@ -100,6 +100,17 @@ impl<V: Copy> Plane<V> {
         self.values[self.index([i as isize - LEAD as isize, j])..]
             .first_chunk()
             .expect("a plane ends in a window of padding")
+    }
+
+    /// The address of that window, to prefetch. The row need not exist.
+    #[inline(always)]
+    pub(crate) fn address(&self, i: usize, j: isize) -> *const V {
+        self.values.as_ptr().wrapping_add(self.index([i as isize - LEAD as isize, j]))
+    }
+
+    /// `count` whole rows, from column 0 of row `first`.
+    pub(crate) fn rows_mut(&mut self, first: usize, count: usize) -> &mut [V] {
+        self.run_mut([0, first as isize], count * self.stride)
     }
 
     /// Copies row `from`, with its halo, over row `to`.

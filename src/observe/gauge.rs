@@ -4,7 +4,8 @@ use super::Log;
 use crate::{
     error::Result,
     real::Real,
-    stepper::{Observer, Reading, Stepper},
+    step::Reading,
+    stepper::{Observer, Stepper},
 };
 
 /// Records the depth, level and velocity of the cell that holds a point.

@@ -64,11 +64,15 @@ impl<T: Real> Section<T> {
     /// # Errors
     /// With the name, if the stepper has another grid.
     pub fn discharge(&self, stepper: &Stepper<T>) -> Result<T> {
-        let link = &*stepper.link;
+        let link = stepper.link();
         link.agree(stepper.grid().check_same(&self.grid, "the section")).map_err(|error| error.named(&self.name))?;
         let through = |&(axis, face, length): &(Axis, [usize; 2], T)| {
             let row = face[1].min(self.grid.shape()[1] - 1);
-            if self.grid.local_rows().contains(&row) { length * stepper.mass_flux_at(axis, face) } else { T::zero() }
+            if self.grid.local_rows().contains(&row) {
+                length * stepper.run().mass_flux_at(axis, face)
+            } else {
+                T::zero()
+            }
         };
         if !link.is_split() {
             return Ok(Total::of(self.faces.iter().map(through)));

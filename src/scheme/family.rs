@@ -53,3 +53,11 @@ impl sealed::Sealed for SecondOrder {
     const COURANT: f64 = 0.65;
     const DRY_DEPTH: f64 = 1e-6;
 }
+
+pub(crate) const fn has_two_stages<M: Family>() -> bool {
+    M::TWO_STAGES
+}
+
+pub(crate) const fn has_banks<M: Family>() -> bool {
+    M::BANKS
+}

@@ -1,6 +1,9 @@
 //! The scheme itself: one stage, at one cell or face. A prime marks the end of the stage.
 
-use super::{Family, Operators};
+use super::{
+    family::{Family, has_two_stages},
+    operators::Operators,
+};
 use crate::{
     grid::Axis,
     operators::{
@@ -54,7 +57,7 @@ pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
             return interpolated;
         }
         let (bank, upwind) = (Bank::new(near(depth), beds, step_share), depth.values.upwind(depth.velocity));
-        if let (true, Some(step)) = (const { super::has_two_stages::<Self::Family>() }, bank.step()) {
+        if let (true, Some(step)) = (const { has_two_stages::<Self::Family>() }, bank.step()) {
             interpolated = resolved(interpolated, upwind, step, upwind);
         }
         bank.flux_depth(interpolated, depth.velocity, gravity)
@@ -115,7 +118,7 @@ pub(crate) trait Composed<T: Real>: Send + Sync + 'static {
             let start = site.face(stage.start.0, axis, site.read_face(stage.start.1, axis, [0, 0]));
             momentum = mean(momentum, self.dual_depth().interpolate(start) * start.velocity);
         }
-        let felt = if const { feels_new_depth(super::has_two_stages::<Self::Family>(), SECOND) } {
+        let felt = if const { feels_new_depth(has_two_stages::<Self::Family>(), SECOND) } {
             new_depth
         } else {
             site.face(stage.depth, axis, velocity)

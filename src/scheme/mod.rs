@@ -1,18 +1,19 @@
-//! How operators combine into a step.
+//! How operators combine into a stage: at one cell or face, and as passes over a row.
 
+mod erased;
 pub mod family;
 mod formulas;
+mod frame;
+mod kernel;
+mod marks;
 pub(crate) mod momentum;
 mod operators;
+mod rate;
 
-pub(crate) use family::Family;
-pub(crate) use formulas::{Composed, Constants, Stage, feels_new_depth};
+pub use erased::Scheme;
+pub(crate) use formulas::{Constants, feels_new_depth};
+pub(crate) use frame::{Frame, Input, Path, RowSite, WaterRows};
+pub(crate) use kernel::{Passes, flux_rows};
+pub(crate) use marks::Lookout;
 pub use operators::Operators;
-
-pub(crate) const fn has_two_stages<M: Family>() -> bool {
-    M::TWO_STAGES
-}
-
-pub(crate) const fn has_banks<M: Family>() -> bool {
-    M::BANKS
-}
+pub(crate) use rate::{Limits, raise_rates};

@@ -1,6 +1,9 @@
 //! The momentum that crosses each dual face, and the control that a step has over the flow.
 
-use super::{Composed, Constants, has_two_stages};
+use super::{
+    family::has_two_stages,
+    formulas::{Composed, Constants},
+};
 use crate::{
     grid::Axis,
     operators::{
@@ -21,6 +24,8 @@ pub(crate) struct Ground<'a, Cells> {
     /// For each component, the [`crosswinds`] of its faces.
     pub(crate) crosswind: &'a [[Cells; 2]; 2],
 }
+
+pub(crate) type FlowOnGround<'a, Cells, Faces> = (&'a Flow<'a, Cells, Faces>, &'a Ground<'a, Cells>);
 
 /// What crosses a dual face, per unit length.
 #[derive(Clone, Copy)]
@@ -178,7 +183,7 @@ fn crosswind<T: Real, S: Surveyed<T>>(site: S, crosswinds: &S::Cells, faces: [[i
 pub(crate) fn through_centre<T: Real, C: Composed<T> + ?Sized, S: Surveyed<T>>(
     scheme: &C,
     site: S,
-    (flow, ground): (&Flow<'_, S::Cells, S::Faces>, &Ground<'_, S::Cells>),
+    (flow, ground): FlowOnGround<'_, S::Cells, S::Faces>,
     axis: Axis,
     gravity: T,
 ) -> Carried<T> {
@@ -216,7 +221,7 @@ pub(crate) fn through_centre<T: Real, C: Composed<T> + ?Sized, S: Surveyed<T>>(
 pub(crate) fn through_corner<T: Real, C: Composed<T> + ?Sized, S: Surveyed<T>>(
     scheme: &C,
     site: S,
-    (flow, ground): (&Flow<'_, S::Cells, S::Faces>, &Ground<'_, S::Cells>),
+    (flow, ground): FlowOnGround<'_, S::Cells, S::Faces>,
     axis: Axis,
 ) -> Carried<T> {
     let (face, line) = site.corner(flow, axis);

@@ -1,6 +1,6 @@
 //! What watches a run.
 
-use super::Stepper;
+use super::front::Stepper;
 use crate::{error::Result, real::Real};
 
 /// Watches a run. A closure that takes `&Stepper` and returns `()` or [`Result<()>`] is one, and so is

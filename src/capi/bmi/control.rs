@@ -36,14 +36,14 @@ pub(super) extern "C" fn finalize(this: This<'_>) -> c_int {
 /// Where the next `update` ends: one step on, but on `end` rather than across it.
 fn next_time<T: Real>(stepper: &Stepper<T>, end: Option<f64>) -> f64 {
     let (now, automatic) = (stepper.time(), stepper.automatic_step());
-    let length = match stepper.time_step {
+    let length = match stepper.time_step() {
         TimeStep::Fixed(length) => length,
         TimeStep::AtMost(length) => length.min(automatic),
         TimeStep::Automatic if automatic.is_finite() => automatic,
         TimeStep::Automatic => IDLE_STEP,
     };
     // Rounded up, the interval would take two automatic steps.
-    let rounds_up = (now + length) - now > length && stepper.time_step != TimeStep::Fixed(length);
+    let rounds_up = (now + length) - now > length && stepper.time_step() != TimeStep::Fixed(length);
     let next = if rounds_up { (now + length).next_down().max(now.next_up()) } else { now + length };
     end.filter(|&end| now < end && end - next < 1e-6 * length).unwrap_or(next)
 }

@@ -56,7 +56,7 @@ fn lowest_bed<T: Real>(stepper: &Stepper<T>, boundary: &Boundary) -> crate::Resu
 /// Starts the ramp of a level from the water along the boundary, or from its lowest `bed` if that is dry.
 fn eased_in<T: Real>(stepper: &Stepper<T>, boundary: &Boundary, bed: f64) -> crate::Result<Boundary> {
     let (mut eased, state) = (boundary.clone(), stepper.state());
-    if let Condition::Level(level) | Condition::Open(Some(level)) = &mut eased.condition
+    if let Condition::Level(level) | Condition::Reservoir(level) | Condition::Open(Some(level)) = &mut eased.condition
         && let Some(duration) = level.ramp_duration()
     {
         let surface = |cell| {
@@ -78,7 +78,7 @@ fn lowest<T: Real>(
     let outermost = if boundary.side.is_high() { grid.shape()[axis as usize] - 1 } else { 0 };
     let cells = boundary.faces(grid)?.map(|index| axis.orient(outermost, index)).filter(|&[i, j]| grid.is_fluid(i, j));
     let depths = cells.filter_map(height).map(|height| (-height, 0));
-    Ok(greatest_at(&*stepper.link, depths).map(|(depth, _)| -depth))
+    Ok(greatest_at(stepper.link(), depths).map(|(depth, _)| -depth))
 }
 
 /// Levels that are heights on a gauge, and not above the terrain's datum, mostly lie under the ground.
@@ -126,7 +126,7 @@ pub(super) fn trapped_rain<T: Real>(
     };
     let (lowest, index) = survey.lowest_on_edge?;
     let depth = stepper.state().depth().get(index % cells.nx(), index / cells.nx());
-    let is_in_a_lake = stepper.link.any(depth.is_some_and(|depth| depth > T::zero()));
+    let is_in_a_lake = stepper.link().any(depth.is_some_and(|depth| depth > T::zero()));
     (outlet - lowest > POND_DEPTH && !is_in_a_lake).then(|| {
         format!(
             "the rain has no way out at the lowest point of the terrain's edge, {}: it must stand {:.1} m deep there \

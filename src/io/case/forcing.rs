@@ -106,7 +106,7 @@ impl Forcing {
         (cells, survey): (&Georeference, Survey),
         warnings: &mut Vec<Warning>,
     ) -> Result<()> {
-        let (grid, link) = (stepper.grid().clone(), stepper.link.clone());
+        let (grid, link) = (stepper.grid().clone(), stepper.run().model.link.clone());
         let map = |input: &MapInput, unit| input.map::<T>(&grid, unit, &*link);
         let mut warn =
             |origin: &Origin, doubt: Option<String>| warnings.extend(doubt.map(|doubt| origin.warning(doubt)));

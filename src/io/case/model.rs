@@ -109,7 +109,7 @@ impl Model {
         let depth = self.depth(&bed, &*link, warnings)?;
         let state = agreed(&*link, self.state(bed, depth))?;
         let mut stepper = Stepper::linked(state, self.numerics.scheme()?, link)?;
-        if stepper.integrate(|_| 1.0) == 0.0 {
+        if crate::link::integrate(stepper.link(), stepper.grid(), |_| 1.0) == 0.0 {
             return origin.check(with_file(path, || Err(ErrorKind::missing("cell with data").into())));
         }
         stepper.set_time_step(self.time_step)?;

@@ -40,7 +40,7 @@ impl<V> OnFirst<V> {
         quantities: [&dyn Fn([usize; 2]) -> T; N],
         mut take: impl FnMut(&mut V, [&[f64]; N]) -> Result<()>,
     ) -> Result<()> {
-        let (link, grid, nx) = (&*stepper.link, stepper.grid(), stepper.grid().shape()[0]);
+        let (link, grid, nx) = (stepper.link(), stepper.grid(), stepper.grid().shape()[0]);
         let starts = link::row_starts(link, grid);
         // After a failure the blocks are still received, so that no part is left waiting.
         let (mut values, mut result) = (Vec::new(), Ok(()));

@@ -61,7 +61,7 @@ impl<'a, T: Real> Recorder<'a, T> {
         folder: &Path,
         resumed: bool,
     ) -> Result<Self> {
-        let (output, link, mut later) = (&case.output, &*stepper.link, [Vec::new(), Vec::new()]);
+        let (output, link, mut later) = (&case.output, stepper.link(), [Vec::new(), Vec::new()]);
         let files = OnFirst::new(link, || {
             let files = if resumed { Logs::open(case, &VARIABLES, folder, stepper.time())? } else { Logs::default() };
             later = files.later_times();
@@ -96,7 +96,7 @@ impl<'a, T: Real> Recorder<'a, T> {
 
     /// Makes the logs as durable as the frames, before a checkpoint comes to rely on them.
     pub(super) fn sync(&mut self, stepper: &Stepper<T>) -> Result<()> {
-        self.files.with(&*stepper.link, |files| files.tables.iter().flatten().try_for_each(|log| log.writer.sync()))
+        self.files.with(stepper.link(), |files| files.tables.iter().flatten().try_for_each(|log| log.writer.sync()))
     }
 
     fn write_readings(&mut self, stepper: &Stepper<T>) -> Result<()> {
@@ -105,7 +105,7 @@ impl<'a, T: Real> Recorder<'a, T> {
         let discharge = |section: &Section<T>| Ok([section.discharge(stepper)?.as_f64()]);
         let discharges = sections.iter().map(discharge).collect::<Result<Vec<_>>>()?;
         let time = as_written(stepper.time());
-        self.files.with(&*stepper.link, |files| {
+        self.files.with(stepper.link(), |files| {
             let [gauges, sections] = files.tables.each_mut().map(|log| log.as_mut()?.lacking(time));
             gauges.map_or(Ok(()), |log| log.write(time, &readings))?;
             sections.map_or(Ok(()), |log| log.write(time, &discharges))
@@ -113,7 +113,7 @@ impl<'a, T: Real> Recorder<'a, T> {
     }
 
     fn write_frame(&mut self, stepper: &Stepper<T>) -> Result<()> {
-        let (link, state, time) = (&*stepper.link, stepper.state(), as_written(stepper.time()));
+        let (link, state, time) = (stepper.link(), stepper.state(), as_written(stepper.time()));
         let depth = |cell| state.depth().at(cell);
         let level = |cell| depth(cell) + state.bed().at(cell);
         let [u, v] =

@@ -114,7 +114,7 @@ impl Reserve {
 
 /// Writes the summary last, so that it vouches for the rest.
 pub(super) fn write<T: Real>(case: &Case, stepper: &Stepper<T>, folder: &Path, ending: Ending) -> Result<Summary> {
-    let (link, state, wet) = (&*stepper.link, stepper.state(), T::of(case.output.arrival_depth));
+    let (link, state, wet) = (stepper.link(), stepper.state(), T::of(case.output.arrival_depth));
     let envelopes = stepper.envelopes().ok_or_else(|| ErrorKind::missing("envelopes"))?;
     let depth = |cell| state.depth().at(cell);
     let max_depth = |cell| envelopes.max_depth_at(cell);
@@ -175,10 +175,10 @@ fn write_map<T: Real>(
     quantity: Quantity<'_, T>,
 ) -> Result<()> {
     let cells = case.model.terrain.cells_for(measure, case.output.format == MapFormat::Ascii);
-    let mut writer = OnFirst::new(&*stepper.link, || match case.output.format {
+    let mut writer = OnFirst::new(stepper.link(), || match case.output.format {
         MapFormat::GeoTiff => RasterWriter::geotiff(path, &cells),
         MapFormat::Ascii => RasterWriter::ascii(path, &cells, RasterWriter::USUAL_NODATA),
     })?;
     writer.stream(stepper, [quantity], |writer, [block]| writer.write_rows(block))?;
-    writer.finish(&*stepper.link, RasterWriter::finish)
+    writer.finish(stepper.link(), RasterWriter::finish)
 }

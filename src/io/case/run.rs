@@ -122,7 +122,9 @@ impl<'a> Run<'a> {
         with_file(&case.path, || Ok(stepper.track_envelopes(WET_DEPTH, case.output.arrival_depth)?))?;
         let reserve = with_file(&case.path, || Reserve::new(case, link))?;
         let check_start = |stepper: &Stepper<T>| {
-            with_file(&case.path, || stepper.check_run(end).map_err(Error::from).and(limits::check_pace(stepper, end)))
+            with_file(&case.path, || {
+                stepper.run().check_run(end).map_err(Error::from).and(limits::check_pace(stepper, end))
+            })
         };
         if !resume {
             check_start(&stepper)?;
@@ -177,7 +179,7 @@ fn restored<T: Real>(stepper: Stepper<T>, checkpoint: &Path, note: Note<'_>) -> 
     };
     let (terrain, water) = (digest(&stepper), stepper.budget().initial);
     let stepper = stepper.replaced_by_checkpoint(checkpoint)?;
-    if stepper.link.any(digest(&stepper) != terrain) {
+    if stepper.link().any(digest(&stepper) != terrain) {
         let reason = "it was saved on other heights than those of terrain.bed; restore that terrain, or start anew \
                       in another folder";
         return Err(Error::from(ErrorKind::conflict(reason)).in_file(checkpoint));
@@ -241,14 +243,14 @@ impl<T: Real> Observer<T> for Attendant<'_, T> {
         let (time, steps) = (stepper.time(), stepper.steps());
         let breaks = (self.watcher)(Progress { time, steps }).is_break();
         let signal = self.signals.as_ref().map_or(0, Signals::received);
-        let stops = stepper.link.any(breaks || signal > 0);
+        let stops = stepper.link().any(breaks || signal > 0);
         if stops || self.is_checkpoint_due(time) {
             self.recorder.sync(stepper).map_err(Error::into_external)?;
             stepper.save_checkpoint_file(&self.checkpoint)?;
             self.saved = Some(time);
         }
         if stops {
-            self.stop = Some(Some(stepper.link.max(signal as f64) as u8).filter(|&signal| signal > 0));
+            self.stop = Some(Some(stepper.link().max(signal as f64) as u8).filter(|&signal| signal > 0));
             return Err(crate::Error::Conflict { reason: "the run was stopped" });
         }
         if steps - self.first_step == limits::TRIAL_STEPS {

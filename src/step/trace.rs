@@ -1,0 +1,122 @@
+//! Takes a step and keeps what the sweep read and computed on the way, for the balances.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::parts::Simulation;
+use crate::{
+    error::{Error, Result},
+    field::{Field, VectorField},
+    grid::{Axis, Side},
+    process::hooks::{Force, Probe, Probed},
+    real::Real,
+    rows::halo,
+    scheme::Constants,
+    state::Water,
+};
+
+/// One step. Accounts are indices into the ledger.
+pub(crate) struct Trace<T: Real> {
+    pub(crate) constants: Constants<T>,
+    pub(crate) stages: Vec<StageTrace<T>>,
+    /// The depth that rain and each source were to add before the momentum equation, by account.
+    pub(crate) supplies: Vec<(usize, Field<T>)>,
+    /// The depth just before each later change, by account and in order.
+    pub(crate) before: Vec<(usize, Field<T>)>,
+    /// Each face that has a boundary: its side, its index along that, and the account.
+    pub(crate) ports: Vec<(Side, usize, usize)>,
+    pub(crate) has_friction: bool,
+}
+
+pub(crate) struct StageTrace<T: Real> {
+    /// What the stage read, with the halo that it read.
+    pub(crate) input: Water<T>,
+    /// The mass flux per unit length, with its periodic halo.
+    pub(crate) flux: VectorField<T>,
+    /// The input's velocity after each explicit force in turn.
+    pub(crate) kicked: Vec<(Force, VectorField<T>)>,
+    /// The new velocity before friction.
+    pub(crate) unbraked: VectorField<T>,
+    /// The same after friction, before steps control it.
+    pub(crate) braked: VectorField<T>,
+}
+
+/// What a probe was shown for each stage, in the order of first showing. What was skipped is zero.
+struct Shown<T> {
+    /// Room for faces as for cells.
+    shape: [usize; 2],
+    planes: Vec<((usize, Probed), Vec<T>)>,
+}
+
+impl<T: Real> Shown<T> {
+    fn keep(&mut self, key: (usize, Probed), [i, j]: [usize; 2], row: &[T]) {
+        let slot = self.planes.iter().position(|plane| plane.0 == key).unwrap_or_else(|| {
+            self.planes.push((key, vec![T::zero(); self.shape[0] * self.shape[1]]));
+            self.planes.len() - 1
+        });
+        self.planes[slot].1[j * self.shape[0] + i..][..row.len()].copy_from_slice(row);
+    }
+
+    fn reader(&self, key: (usize, Probed)) -> impl Fn(usize, usize) -> T {
+        let plane = self.planes.iter().find(|plane| plane.0 == key);
+        move |i, j| plane.map_or_else(T::zero, |plane| plane.1[j * self.shape[0] + i])
+    }
+}
+
+impl<T: Real> Simulation<T> {
+    /// Traces the one step that `take` takes with the probe, and whose length it gives.
+    pub(crate) fn trace(
+        &mut self,
+        take: impl FnOnce(&mut Self, Option<&Probe<'_, T>>) -> Result<f64>,
+    ) -> Result<Trace<T>> {
+        if self.link().is_split() {
+            return Err(Error::Conflict { reason: "the balances need the whole grid in one process" });
+        }
+        let grid = self.grid().clone();
+        let shown = Mutex::new(Shown { shape: grid.shape().map(|cells| cells + 1), planes: Vec::new() });
+        let probe = |stage, what, index, row: &[T]| {
+            shown.lock().unwrap_or_else(PoisonError::into_inner).keep((stage, what), index, row);
+        };
+        let length = take(self, Some(&probe))?;
+        let shown = shown.into_inner().unwrap_or_else(PoisonError::into_inner);
+
+        // Accepting the step has left the old state in the candidate's place.
+        let inputs = [&self.scratch.candidate].into_iter().chain(&self.scratch.predicted);
+        let before = shown.planes.iter().filter_map(|&(key, _)| match key.1 {
+            Probed::Before(account) => Some(Field::from_fn(&grid, shown.reader(key)).map(|depth| (account, depth))),
+            _ => None,
+        });
+        let supplies = self.processes.each().map(|process| process.supplied(&grid)).collect::<Result<Vec<_>>>()?;
+        let ports = (self.processes.boundaries.iter().flat_map(|boundaries| &boundaries.stretches))
+            .flat_map(|stretch| stretch.ports.iter().map(|port| (stretch.side, port.index, stretch.account)));
+        Ok(Trace {
+            constants: self.model.scheme.constants(length),
+            stages: inputs.enumerate().map(|(stage, input)| self.stage(&shown, stage, input)).collect::<Result<_>>()?,
+            supplies: supplies.into_iter().flatten().collect(),
+            before: before.collect::<Result<_>>()?,
+            ports: ports.collect(),
+            has_friction: self.processes.friction.is_some(),
+        })
+    }
+
+    fn stage(&self, shown: &Shown<T>, stage: usize, input: &Water<T>) -> Result<StageTrace<T>> {
+        let faces = |what: &dyn Fn(Axis) -> Probed| {
+            let readers = Axis::BOTH.map(|axis| shown.reader((stage, what(axis))));
+            VectorField::from_fn(self.grid(), |axis, i, j| readers[axis as usize](i, j))
+        };
+        let mut flux = faces(&Probed::MassFlux)?;
+        flux.planes_mut().into_iter().for_each(|plane| halo::wrap(self.grid(), plane));
+        let forces = shown.planes.iter().filter_map(|plane| match plane.0 {
+            (shown_in, Probed::Kicked(Axis::X, force)) if shown_in == stage => Some(force),
+            _ => None,
+        });
+        let kicked =
+            forces.map(|force| Ok((force, faces(&|axis| Probed::Kicked(axis, force))?))).collect::<Result<_>>()?;
+        Ok(StageTrace {
+            input: input.clone(),
+            flux,
+            kicked,
+            unbraked: faces(&Probed::Unbraked)?,
+            braked: faces(&Probed::Braked)?,
+        })
+    }
+}

@@ -1,0 +1,7 @@
+//! What the ground offers the flow: open faces, steps and relief, laid out for the sweep.
+
+mod site;
+mod survey;
+
+pub(crate) use site::TerrainSite;
+pub(crate) use survey::{Terrain, metric_at};
