@@ -1,11 +1,10 @@
 //! Where a raster's cells lie.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::crs::{Crs, Likeness};
 use super::error::{Error, ErrorKind, Result, WARP_OPTIONS};
 use super::metadata::Labels;
-use super::raster::RasterReader;
 use super::units::Unit;
 
 /// How much of a cell two grids may be apart.
@@ -66,14 +65,6 @@ impl Georeference {
             }
         }
         Ok(grid)
-    }
-
-    /// Reads the header of a raster file, and none of its values.
-    ///
-    /// # Errors
-    /// As [`Raster::read`](super::Raster::read).
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(RasterReader::open(path.as_ref())?.georeference().clone())
     }
 
     /// The number of cells from west to east.

@@ -98,6 +98,16 @@ impl Raster {
     }
 }
 
+impl Georeference {
+    /// Reads the header of a raster file, and none of its values.
+    ///
+    /// # Errors
+    /// As [`Raster::read`].
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(RasterReader::open(path.as_ref())?.georeference().clone())
+    }
+}
+
 /// An open raster file that gives any range of rows without holding the others.
 pub(crate) struct RasterReader {
     path: PathBuf,

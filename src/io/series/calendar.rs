@@ -3,6 +3,7 @@
 use jiff::civil::DateTime;
 use jiff::tz::{Offset, TimeZone};
 
+use super::columns::ZONE;
 use super::dates::joined;
 use super::{Notes, Options};
 use crate::io::date::{Date, Stamp, zone};
@@ -10,7 +11,6 @@ use crate::io::error::{ErrorKind, Result, excerpt};
 use crate::io::table::{Row, Table};
 use crate::io::text::words;
 
-pub(super) const ZONE: &[&str] = &["tz", "zone", "timezone", "zeitzone", "zeitbezug"];
 /// The words for a zone that a file does not name.
 const LOCAL: &[&str] = &["lst", "ldt", "local", "ortszeit"];
 

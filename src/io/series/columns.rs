@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::Notes;
-use super::times::Times;
 use crate::io::error::{ErrorKind, Result, excerpt};
 use crate::io::table::{Row, Table};
 use crate::io::text::words;
@@ -11,6 +10,7 @@ use crate::io::units::{Found, Quantity};
 
 pub(super) const TIME: &[&str] = &["time", "t", "seconds", "zeit", "temps", "tiempo", "tempo", "tijd"];
 pub(super) const DATE: &[&str] = &["date", "datum", "fecha", "doy", "julian", "hhmm", "yyyymmdd", "yyyymmddhh"];
+pub(super) const ZONE: &[&str] = &["tz", "zone", "timezone", "zeitzone", "zeitbezug"];
 const MOMENT: &[&str] = &["datetime", "timestamp", "zeitpunkt", "zeitstempel", "dato", "hora", "ora", "heure"];
 /// Units that head a column of times by themselves.
 const ELAPSED: &[&str] = &["sec", "min", "mins", "minutes", "hrs", "hours", "days"];
@@ -161,13 +161,13 @@ fn is_auxiliary(header: &Row, column: usize) -> bool {
 /// The `chosen` column, or else the only one that may hold the values.
 pub(super) fn of_values(
     table: &Table,
-    times: &Times,
+    (time_columns, are_dates): (&[usize], bool),
     chosen: Option<&Column>,
     quantity: Quantity,
     notes: &Notes,
 ) -> Result<usize> {
-    let is_time = |column: &usize| times.columns.contains(column);
-    let next = times.columns.iter().max().map_or(0, |last| last + 1);
+    let is_time = |column: &usize| time_columns.contains(column);
+    let next = time_columns.iter().max().map_or(0, |last| last + 1);
     // Headings that could not be parted are all in one cell.
     let header = table.header.as_ref().filter(|header| header.cells.len() > 1);
     let numeric = table.numeric_columns();
@@ -192,12 +192,12 @@ pub(super) fn of_values(
                 error.advised(&format!("or choose one by its place, as in {}", notes.spell("column = 2")))
             })?;
         }
-        return Ok(others.first().copied().filter(|_| times.are_dates()).unwrap_or(next));
+        return Ok(others.first().copied().filter(|_| are_dates).unwrap_or(next));
     };
     // A column with nothing but gaps must not hand its role to another.
     let has_unit = |column: usize| matches!(quantity.find_unit(header.cell(column)), Found::Unit(_) | Found::Total(_));
     let last = others.last().copied().unwrap_or(0);
-    let is_blank = |column: &usize| match times.are_dates() {
+    let is_blank = |column: &usize| match are_dates {
         true => has_unit(*column),
         false => *column < last && (has_unit(*column) || *column == next),
     };

@@ -1,6 +1,6 @@
 //! The columns that hold a table's dates, and the order of day and month in them.
 
-use super::calendar::ZONE;
+use super::columns::ZONE;
 use super::{Notes, Options, columns};
 use crate::io::date::{DateOrder, Stamp, clock_parts, is_date, zone};
 use crate::io::error::{ErrorKind, Result};

@@ -2,19 +2,6 @@
 
 use super::{Notes, Options};
 
-/// What becomes of the rows of a series that have no value.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Gaps {
-    /// One within the run is an error.
-    #[default]
-    Refuse,
-    /// They are left out, so the line between their neighbours, or the value that holds, crosses them.
-    Bridge,
-    /// They count as zero, as for rain.
-    Zero,
-}
-
 /// Whether a cell is empty, or a word or a sign such as `NaN`, `Ice`, `-` and `#DIV/0!`.
 pub(super) fn is_gap(cell: &str) -> bool {
     cell.starts_with('#') || !cell.contains(char::is_numeric)

@@ -5,6 +5,8 @@ mod columns;
 mod dates;
 mod gaps;
 mod label;
+mod notes;
+mod options;
 mod rating;
 mod seconds;
 mod times;
@@ -13,11 +15,12 @@ mod values;
 use std::path::{Path, PathBuf};
 
 pub use columns::Column;
-pub use gaps::Gaps;
+pub(super) use notes::Notes;
+pub(super) use options::Options;
+pub use options::{Gaps, Totals};
 pub use rating::RatingFile;
 pub use seconds::read_series;
 pub(super) use times::TimeUnit;
-pub use values::Totals;
 
 use super::date::{Date, DateOrder};
 use super::error::{Error, ErrorKind, Result, with_file};
@@ -53,48 +56,6 @@ use times::Times;
 pub struct SeriesFile {
     path: PathBuf,
     options: Options,
-}
-
-/// What the user says of a series, whether it comes from a file or not.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Options {
-    pub(super) column: Option<Column>,
-    pub(super) time_columns: Vec<Column>,
-    pub(super) time_unit: Option<String>,
-    pub(super) zone: Option<String>,
-    pub(super) date_order: Option<DateOrder>,
-    pub(super) start: Option<Date>,
-    pub(super) end: Option<f64>,
-    pub(super) unit: Option<String>,
-    pub(super) totals: Option<Totals>,
-    pub(super) datum: f64,
-    pub(super) missing: Vec<f64>,
-    pub(super) gaps: Gaps,
-    pub(super) held: Option<bool>,
-}
-
-/// What a reading has to tell its caller, besides the result.
-pub(super) struct Notes<'a> {
-    /// How the caller's user would write an option such as `unit = "cfs"`.
-    spell: &'a dyn Fn(&str) -> String,
-    pub(super) doubts: Vec<String>,
-    /// Nothing named the unit of the values.
-    pub(super) is_bare: bool,
-    pub(super) is_dated: bool,
-}
-
-impl<'a> Notes<'a> {
-    pub(super) fn new(spell: &'a dyn Fn(&str) -> String) -> Self {
-        Self { spell, doubts: Vec::new(), is_bare: false, is_dated: false }
-    }
-
-    fn spell(&self, option: &str) -> String {
-        (self.spell)(option)
-    }
-
-    fn into_warnings(self) -> Vec<Warning> {
-        self.doubts.into_iter().map(|message| Warning { key: None, line: None, message }).collect()
-    }
 }
 
 impl SeriesFile {
@@ -204,7 +165,8 @@ impl Options {
             let text = Text::read(path)?.content;
             let table = columns::table(&text)?;
             let times = Times::find(&table, self, notes)?;
-            let column = columns::of_values(&table, &times, self.column.as_ref(), quantity, notes)?;
+            let column =
+                columns::of_values(&table, (&times.columns, times.are_dates()), self.column.as_ref(), quantity, notes)?;
             let (mut points, is_reversed) = self.points(&table, &times, column)?;
             notes.is_dated = times.are_dates();
             if notes.is_dated && self.gaps == Gaps::Refuse {

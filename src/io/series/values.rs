@@ -1,7 +1,7 @@
 //! From the numbers of a series to its values: units, totals and gaps.
 
 use super::label::Label;
-use super::{Gaps, Notes, Options, gaps};
+use super::{Gaps, Notes, Options, Totals, gaps};
 use crate::forcing::Series;
 use crate::io::error::{Error, ErrorKind, Result, excerpt};
 use crate::io::gap_marks;
@@ -11,18 +11,6 @@ use crate::io::units::{Found, Quantity, Unit};
 /// The starts of the words for a running total.
 const CUMULATIVE: [&str; 7] = ["cumul", "accum", "acumul", "kumul", "akkumul", "aufsummiert", "summenlinie"];
 const HOUR: f64 = 3600.0;
-
-/// The time that a depth of rain, or a volume, was gathered in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Totals {
-    /// Since the row before, as most rain gauges report it. The first interval is as long as the second.
-    Preceding,
-    /// Until the next row. The last interval is as long as the one before it.
-    Following,
-    /// Since some start: a running total.
-    Running,
-}
 
 /// What a file says of its values, and the line and the cell of each.
 type Source<'a> = (&'a Label, &'a dyn Fn(usize) -> (usize, String));

@@ -1,47 +1,15 @@
 //! Units of measure, as headings, tags and keys spell them.
 
 mod phrase;
+mod quantity;
 mod words;
 
 use phrase::Phrase;
+pub use quantity::Quantity;
+pub(super) use quantity::{FOOT, MM_PER_HOUR, SURVEY_FOOT};
 pub(super) use words::time_units;
 
-/// In metres: the international foot, and the US survey foot.
-pub(super) const FOOT: f64 = 0.3048;
-pub(super) const SURVEY_FOOT: f64 = 1200.0 / 3937.0;
-/// In m/s.
-pub(super) const MM_PER_HOUR: f64 = 1e-3 / 3600.0;
-
-/// The powers of length, time and force.
-type Dimension = [i32; 3];
-
-/// What a value measures.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Quantity {
-    /// A level or a depth, in m.
-    Length,
-    /// In m³/s.
-    Discharge,
-    /// Of rain or infiltration, in m/s.
-    Rate,
-    /// In Pa.
-    Stress,
-    /// A share of one.
-    Fraction,
-}
-
 impl Quantity {
-    fn dimension(self) -> Dimension {
-        match self {
-            Self::Length => [1, 0, 0],
-            Self::Discharge => [3, -1, 0],
-            Self::Rate => [1, -1, 0],
-            Self::Stress => [-2, 0, 1],
-            Self::Fraction => [0; 3],
-        }
-    }
-
     /// The unit that a case file means where it names none.
     pub(super) fn usual_unit(self) -> Unit {
         match self {

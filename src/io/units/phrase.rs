@@ -1,7 +1,7 @@
 //! A run of words that spells one unit, such as `1000 cubic feet per second`.
 
+use super::quantity::{Dimension, FOOT, Quantity, SURVEY_FOOT};
 use super::words::{AREA, LENGTH, TIME, Token};
-use super::{Dimension, FOOT, Quantity, SURVEY_FOOT};
 
 pub(super) struct Phrase {
     /// In SI units, or NaN if some part is unknown.

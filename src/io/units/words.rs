@@ -1,6 +1,6 @@
 //! The words that units are made of.
 
-use super::{Dimension, FOOT, MM_PER_HOUR, SURVEY_FOOT};
+use super::quantity::{Dimension, FOOT, MM_PER_HOUR, SURVEY_FOOT};
 
 const INCH: f64 = FOOT / 12.0;
 const CUBIC_FOOT: f64 = FOOT * FOOT * FOOT;
