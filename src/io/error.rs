@@ -145,6 +145,13 @@ pub enum ErrorKind {
     /// The solver refused a value, or a step failed.
     #[error("{0}")]
     Solver(crate::Error),
+    /// A NetCDF file is damaged, or uses a feature that the decoder lacks.
+    #[error("damaged or unsupported NetCDF: {detail}")]
+    #[non_exhaustive]
+    NetCdf {
+        /// The decoder's account.
+        detail: String,
+    },
 }
 
 impl Error {

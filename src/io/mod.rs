@@ -1,5 +1,5 @@
 //! Files: whole floods from a [`Case`] file, terrain and maps from GeoTIFF and ESRI ASCII, series and
-//! gauges from CSV, lines and polygons from GeoJSON and shapefiles.
+//! gauges from CSV, rain from NetCDF, lines and polygons from GeoJSON and shapefiles.
 //!
 //! `docs/case-file.md` lists the keys of a case, and `docs/files.md` the accepted forms and the limits.
 
@@ -26,6 +26,7 @@ mod netcdf_layout;
 mod number;
 mod picture;
 mod placement;
+mod rain;
 mod raster;
 mod resample;
 mod rows;
@@ -44,6 +45,7 @@ pub use date::{Date, DateOrder};
 pub use error::{Error, ErrorKind};
 pub use gauges::{GaugeSite, read_gauges};
 pub use georeference::Georeference;
+pub use rain::RainGrid;
 pub use raster::Raster;
 pub use resample::{Regrid, Resampling};
 pub use series::{Column, Gaps, RatingFile, SeriesFile, Totals, read_series};

@@ -33,6 +33,11 @@ pub(crate) trait Process<T: Real>: Send + Sync {
     /// Keeps the sweep awake wherever it may bring water.
     fn pin(&self, _grid: &MacGrid, _tiles: &mut Tiles) {}
 
+    /// Reads what a try over an `interval` needs from outside. Its error, on every part, is that of the step.
+    fn fetch(&mut self, _on: Setting<'_, T>, _interval: Interval) -> Result<()> {
+        Ok(())
+    }
+
     /// Starts a try at a step. Gives the rate of change that it will add after the sweep, which cannot see it.
     fn begin(&mut self, _attempt: &Attempt<'_, T>, _water: &Water<T>) -> f64 {
         0.0

@@ -110,6 +110,11 @@ impl<T: Real> Simulation<T> {
         self.processes.each().for_each(|process| process.series(&self.progress.ledger, &mut show));
     }
 
+    fn fetch(&mut self, interval: Interval) -> Result<()> {
+        let on = self.model.on(&self.progress.state.bed);
+        self.processes.each_mut().try_for_each(|process| process.fetch(on, interval))
+    }
+
     fn check_interval(&self, interval: Interval) -> Result<()> {
         if interval.to == interval.from || !interval.to.is_finite() || T::of(interval.length) == T::zero() {
             return Err(Error::InvalidValue {
@@ -124,6 +129,7 @@ impl<T: Real> Simulation<T> {
 
     fn take(&mut self, interval: Interval, probe: Option<&Probe<'_, T>>) -> Result<()> {
         self.check_interval(interval)?;
+        self.fetch(interval)?;
         let rate = self.attempt(interval, f64::INFINITY, probe);
         if rate < f64::INFINITY {
             self.accept(interval, rate, probe);
@@ -162,6 +168,7 @@ impl<T: Real> Simulation<T> {
                 return Err(failed.map_or(error, |interval| self.failure(interval)));
             }
             let tolerated = TOLERATED_GROWTH * courant / interval.length;
+            self.fetch(interval)?;
             let rate = self.attempt(interval, tolerated, probe);
             if rate <= tolerated {
                 self.accept(interval, rate, probe);

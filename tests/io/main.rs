@@ -8,6 +8,7 @@ mod inputs;
 mod measured_floods;
 mod never_panics;
 mod public_rasters;
+mod public_rasters_of_rain;
 mod released_cases;
 mod results;
 mod series;

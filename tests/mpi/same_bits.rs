@@ -16,6 +16,7 @@ pub const TESTS: &[crate::Test] = &[
         [false, true].into_iter().for_each(|periodic| each_scheme(ranks, Setting { shape, periodic, uneven: false }));
     }),
     ("single precision", |ranks| compare::<f32>(ranks, Setting::RIVER, Scheme::second_order())),
+    ("rain by zones, and in frames", rain_that_varies),
     ("a front crosses seams on threads, over ground that is skipped", front_on_threads),
     ("a checkpoint passes between any numbers of ranks", checkpoints),
     ("ranks hold equal numbers of fluid cells", balance),
@@ -203,6 +204,33 @@ fn compare<T: Real>(ranks: &Ranks, setting: Setting, scheme: Scheme<T>) {
     assert_same("the soil", part.infiltrated().unwrap(), whole.infiltrated().unwrap());
     assert!(own == expected, "the observers differ");
     assert!(checkpoint(&whole) == checkpoint(&part) || ranks.rank() > 0, "the checkpoints differ");
+}
+
+fn rain_that_varies(ranks: &Ranks) {
+    let setting = Setting { shape: [32, 24], ..Setting::RIVER };
+    let (mut part, mut whole) = (setting.split(ranks, Scheme::second_order()), setting.whole(Scheme::second_order()));
+    for stepper in [&mut *part, &mut whole] {
+        let zones = Field::sample(stepper.grid(), |x, y| ((x + y) / 9.0).floor() % 3.0).unwrap();
+        stepper.set_rain(Rain::zoned([1e-3, 0.0, 3e-3], zones)).unwrap();
+        stepper.run_until(0.5).unwrap();
+        // Only the northernmost rank fails to read the last frame.
+        let frames = Rain::frames([0.0, 0.7, 0.71, 1.0, 2.0], |frame, rows, rates| {
+            (32 * rows.start..).zip(rates).for_each(|(cell, rate)| *rate = 1e-4 * (cell * frame % 7) as f64);
+            if frame == 3 && rows.end == 24 { Err(shallow_water::Error::External("lost".into())) } else { Ok(()) }
+        });
+        stepper.set_rain(frames.unwrap()).unwrap();
+        assert!(stepper.run_until(2.0).unwrap_err().to_string().contains("lost"));
+        #[cfg(feature = "io")]
+        {
+            use shallow_water::io::{RainGrid, Regrid};
+            let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/rain");
+            let cells = Regrid::new().with_cell_size(250.0).cells(folder.join("bed.asc")).unwrap();
+            let radar = RainGrid::new(folder.join("radar_*.nc")).start("2020-10-31T05:09:58.5Z".parse().unwrap());
+            stepper.set_rain(radar.read(&cells, stepper, 2.0).unwrap().0).unwrap();
+            stepper.run_until(2.0).unwrap();
+        }
+    }
+    assert_same_run(&part, &whole);
 }
 
 fn front_on_threads(ranks: &Ranks) {

@@ -329,8 +329,13 @@ impl<'a> Value<'a> {
         if text.trim().replace(',', ".").parse::<f64>().is_ok() && !path.exists() {
             return Err(self.must_be("the path of a file; a number has a decimal point and no quotes"));
         }
-        self.document.files.borrow_mut().push(path.clone());
+        self.names_file(&path);
         Ok(path)
+    }
+
+    /// Counts a file among the inputs, which no result may replace.
+    pub(super) fn names_file(&self, path: &Path) {
+        self.document.files.borrow_mut().push(path.to_owned());
     }
 
     /// The meaning of one of some words, in any letter case.

@@ -4,11 +4,12 @@ use super::boundaries;
 use super::document::{Origin, Table, Value};
 use super::doubts::{self, Law};
 use super::map::{Holds, MapInput};
+use super::rain::RainInput;
 use super::series::{SeriesReader, rating_curve};
 use super::survey::Survey;
 use super::terrain::Terrain;
 use crate::error::Expect;
-use crate::forcing::{Boundary, Friction, Infiltration, Rain, Region, Series, Source, Wind};
+use crate::forcing::{Boundary, Friction, Infiltration, Region, Series, Source, Wind};
 use crate::io::error::Result;
 use crate::io::units::{MM_PER_HOUR, Quantity};
 use crate::io::{Date, Georeference, Warning};
@@ -20,7 +21,7 @@ const EARTH_ROTATION: f64 = 7.292_115e-5;
 #[derive(Clone, Debug)]
 pub(super) struct Forcing {
     friction: Option<(Law, MapInput)>,
-    rain: Option<(Origin, Series, Option<MapInput>)>,
+    rain: Option<RainInput>,
     /// The conductivity, and Green and Ampt's suction and deficit.
     infiltration: Option<(MapInput, Option<[MapInput; 2]>)>,
     wind: Option<Wind>,
@@ -85,7 +86,9 @@ impl Forcing {
         Ok(Self {
             end,
             friction: root.optional("friction", |value| reader.friction(value))?,
-            rain: root.optional("rain", |value| reader.rain(value))?,
+            rain: root.optional("rain", |value| {
+                RainInput::read(value, reader.reader_of(Quantity::Rate, Expect::NonNegative))
+            })?,
             infiltration: root.optional("infiltration", |value| reader.infiltration(value))?,
             wind: root.optional("wind", |value| reader.wind(value))?,
             coriolis: root.optional("coriolis", coriolis)?.unwrap_or(0.0),
@@ -108,11 +111,12 @@ impl Forcing {
     ) -> Result<()> {
         let (grid, link) = (stepper.grid().clone(), stepper.run().model.link.clone());
         let map = |input: &MapInput, unit| input.map::<T>(&grid, unit, &*link);
-        let mut warn =
-            |origin: &Origin, doubt: Option<String>| warnings.extend(doubt.map(|doubt| origin.warning(doubt)));
+        let warn = |warnings: &mut Vec<Warning>, origin: &Origin, doubt: Option<String>| {
+            warnings.extend(doubt.map(|doubt| origin.warning(doubt)))
+        };
         if let Some((law, input)) = &self.friction {
             let (roughness, spread) = map(input, 1.0)?;
-            warn(&input.origin, doubts::roughness(*law, spread));
+            warn(warnings, &input.origin, doubts::roughness(*law, spread));
             input.origin.check(stepper.set_friction(match law {
                 Law::Manning => Friction::manning(roughness),
                 Law::Chezy => Friction::chezy(roughness),
@@ -121,24 +125,18 @@ impl Forcing {
         }
         // In mm/h: the heaviest rain, less what the soil is sure to take.
         let mut runoff = 0.0;
-        if let Some((origin, rate, pattern)) = &self.rain {
-            let pattern = pattern.as_ref().map(|pattern| map(pattern, 1.0)).transpose()?;
-            let heaviest = pattern.as_ref().map_or(1.0, |(_, spread)| spread.greatest);
-            runoff = heaviest * rate.range(0.0, self.end).1 / MM_PER_HOUR;
-            warn(origin, doubts::tiny_rate(runoff));
-            origin.check(stepper.set_rain(match pattern {
-                Some((pattern, _)) => Rain::patterned(rate.clone(), pattern),
-                None => Rain::uniform(rate.clone()),
-            }))?;
+        if let Some(rain) = &self.rain {
+            runoff = rain.apply(stepper, warnings)?;
+            warn(warnings, &rain.origin, doubts::tiny_rate(runoff));
         }
         if let Some((input, front)) = &self.infiltration {
             let (rate, spread) = map(input, MM_PER_HOUR)?;
-            warn(&input.origin, doubts::tiny_rate(spread.greatest));
+            warn(warnings, &input.origin, doubts::tiny_rate(spread.greatest));
             runoff -= spread.least;
             input.origin.check(stepper.set_infiltration(match front {
                 Some([suction, deficit]) => {
                     let (heads, spread) = map(suction, 1.0)?;
-                    warn(&suction.origin, doubts::suction(spread));
+                    warn(warnings, &suction.origin, doubts::suction(spread));
                     Infiltration::green_ampt(rate, heads, map(deficit, 1.0)?.0)
                 }
                 None => Infiltration::constant(rate),
@@ -152,7 +150,7 @@ impl Forcing {
             origin.check(stepper.set_source(name, item.clone()))?;
         }
         let has_sink = self.sources.iter().any(|source| source.item.discharge.range(0.0, self.end).0 < 0.0);
-        if let Some((origin, ..)) = self.rain.as_ref().filter(|_| runoff > 0.0 && !has_sink) {
+        if let Some(RainInput { origin, .. }) = self.rain.as_ref().filter(|_| runoff > 0.0 && !has_sink) {
             warnings
                 .extend(boundaries::trapped_rain(stepper, outlet, survey, cells).map(|doubt| origin.warning(doubt)));
         }
@@ -160,9 +158,13 @@ impl Forcing {
     }
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    fn reader_of(self, quantity: Quantity, expect: Expect) -> SeriesReader<'a> {
+        SeriesReader { terrain: self.terrain, start: self.start, end: self.end, quantity, expect }
+    }
+
     fn series(self, value: &Value, quantity: Quantity, expect: Expect) -> Result<Series> {
-        SeriesReader { terrain: self.terrain, start: self.start, end: self.end, quantity, expect }.read(value)
+        self.reader_of(quantity, expect).read(value)
     }
 
     fn map(self, value: &Value, quantity: Quantity, expect: Expect) -> Result<MapInput> {
@@ -175,13 +177,6 @@ impl Reader<'_> {
         let law = [Law::Manning, Law::Chezy, Law::DarcyWeisbach][index];
         let expect = if matches!(law, Law::Chezy) { Expect::Positive } else { Expect::NonNegative };
         Ok((law, MapInput::read(&roughness, self.terrain, Holds::Roughness, expect)?))
-    }
-
-    fn rain(self, value: &Value) -> Result<(Origin, Series, Option<MapInput>)> {
-        let table = value.table(&["mm_per_hour", "pattern"])?;
-        let rate = self.series(&table.require("mm_per_hour")?, Quantity::Rate, Expect::NonNegative)?;
-        let pattern = table.optional("pattern", |value| self.map(value, Quantity::Fraction, Expect::NonNegative))?;
-        Ok((value.origin.clone(), rate.scaled(MM_PER_HOUR), pattern))
     }
 
     fn infiltration(self, value: &Value) -> Result<(MapInput, Option<[MapInput; 2]>)> {

@@ -14,6 +14,8 @@ pub(super) struct Legend {
     /// The table, in a message.
     name: String,
     default: Option<f64>,
+    /// Whether a `default` could have been given.
+    takes_default: bool,
 }
 
 impl Legend {
@@ -34,6 +36,7 @@ impl Legend {
                 table: ClassTable { values, heading: String::new() },
                 name: "the table".into(),
                 default,
+                takes_default: true,
             });
         }
         let (path, column) = (value.path()?, keys.optional("column", Value::name)?);
@@ -50,7 +53,18 @@ impl Legend {
                 table.heading
             ));
         }
-        Ok(Self { table, name: path.display().to_string(), default })
+        Ok(Self { table, name: path.display().to_string(), default, takes_default: true })
+    }
+
+    /// Gives each of the `zones` that a `key` lists its place among them.
+    pub(super) fn of_zones(zones: &[i64], key: &str) -> Self {
+        let values = zones.iter().enumerate().map(|(place, &zone)| (zone, place as f64)).collect();
+        Self {
+            table: ClassTable { values, heading: String::new() },
+            name: key.into(),
+            default: None,
+            takes_default: false,
+        }
     }
 
     /// The unit that the heading of the values names.
@@ -81,9 +95,10 @@ impl Legend {
             (_, None) => Err(ErrorKind::value(format!("the class of {}", cell()), class, "a whole number")),
             (Some(value), _) => Ok(value),
             (None, _) => Err(ErrorKind::missing(format!(
-                "value in {} for class {class} of {}; add one, or a `default`",
+                "value in {} for class {class} of {}; add one{}",
                 self.name,
-                cell()
+                cell(),
+                if self.takes_default { ", or a `default`" } else { "" }
             ))),
         }
     }

@@ -119,6 +119,14 @@ impl MapInput {
         Ok(Self { origin: value.origin.clone(), values, expect })
     }
 
+    /// The raster of classes that `value` names, with a `legend` of numbers that have no unit.
+    pub(super) fn of_classes(value: &Value, terrain: &Terrain, legend: Legend) -> Result<Self> {
+        let path = value.path()?;
+        let (assumed, cells) = (value.origin.check(placed(value, &path, terrain))?.crs, terrain.cells.clone());
+        let file = MapFile { path, assumed, cells, rule: Resampling::Majority, legend: Some(legend), factor: 1.0 };
+        Ok(Self { origin: value.origin.clone(), values: Values::Raster(Box::new(file)), expect: Expect::NonNegative })
+    }
+
     /// The values times `unit`, and their spread before that.
     pub(super) fn map<T: Real>(&self, grid: &MacGrid, unit: f64, link: &dyn Link) -> Result<(Map<T>, Spread)> {
         match self.values {

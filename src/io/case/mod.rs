@@ -20,6 +20,7 @@ mod output;
 mod parts;
 mod places;
 mod provenance;
+mod rain;
 mod recorder;
 mod results;
 mod run;

@@ -31,6 +31,9 @@ const KEYS: &[&str] = &[
 ];
 /// The keys from this one on are for files.
 const FIRST_OF_FILES: usize = 9;
+pub(super) const TOTALS: [(&str, Totals); 3] =
+    [("preceding", Totals::Preceding), ("following", Totals::Following), ("running", Totals::Running)];
+pub(super) const GAPS: [(&str, Gaps); 3] = [("refuse", Gaps::Refuse), ("bridge", Gaps::Bridge), ("zero", Gaps::Zero)];
 
 /// What a key asks of its series.
 #[derive(Clone, Copy)]
@@ -46,7 +49,21 @@ pub(super) struct SeriesReader<'a> {
 impl SeriesReader<'_> {
     /// A ramp starts from zero. That of a boundary's level is moved once the initial water is known.
     pub(super) fn read(self, value: &Value) -> Result<Series> {
-        let mut options = Options { start: self.start.cloned(), end: Some(self.end), ..Options::default() };
+        self.read_column(value, None)
+    }
+
+    /// The same for a `column` of its file that another key has chosen.
+    pub(super) fn read_column(self, value: &Value, column: Option<Column>) -> Result<Series> {
+        let is_file = match value.kind() {
+            DeValue::Table(_) => value.entries("")?.iter().any(|(key, _)| key == "file"),
+            kind => kind.is_str() && value.measured(self.quantity, self.expect)?.is_none(),
+        };
+        if column.is_some() && !is_file {
+            return Err(value.must_be("a file, since its columns are listed"));
+        } else if column.is_some() && value.kind().is_table() {
+            value.table(KEYS)?.refuse(&["column"], "where the columns are listed")?;
+        }
+        let mut options = Options { column, start: self.start.cloned(), end: Some(self.end), ..Options::default() };
         match (value.kind(), value.measured(self.quantity, self.expect)?) {
             (_, Some(number)) => Ok(number.into()),
             (DeValue::Integer(_) | DeValue::Float(_), _) => {
@@ -75,9 +92,7 @@ impl SeriesReader<'_> {
     }
 
     fn amend(self, options: &mut Options, table: &Table) -> Result<()> {
-        let totals = [("preceding", Totals::Preceding), ("following", Totals::Following), ("running", Totals::Running)];
         let orders = [("dmy", DateOrder::DayFirst), ("mdy", DateOrder::MonthFirst), ("ymd", DateOrder::YearFirst)];
-        let gaps = [("refuse", Gaps::Refuse), ("bridge", Gaps::Bridge), ("zero", Gaps::Zero)];
         for (key, value) in KEYS.iter().filter_map(|&key| Some((key, table.get(key)?))) {
             let items = || value.list("").unwrap_or_else(|_| vec![value.clone()]).into_iter();
             match key {
@@ -88,7 +103,7 @@ impl SeriesReader<'_> {
                     return Err(value.conflict("it has no effect on anything but levels"));
                 }
                 "datum" => options.datum = datum(&value, self.terrain)?,
-                "totals" => options.totals = Some(value.choice(&totals)?),
+                "totals" => options.totals = Some(value.choice(&TOTALS)?),
                 "time_unit" => {
                     options.time_unit = Some(value.origin.check(TimeUnit::parse(&value.name()?)).and(value.name())?)
                 }
@@ -96,7 +111,7 @@ impl SeriesReader<'_> {
                 "time_column" => options.time_columns = items().map(|item| column(&item)).collect::<Result<_>>()?,
                 "zone" => options.zone = Some(value.origin.check(zone::parse(&value.name()?)).and(value.name())?),
                 "date_order" => options.date_order = Some(value.choice(&orders)?),
-                "gaps" => options.gaps = value.choice(&gaps)?,
+                "gaps" => options.gaps = value.choice(&GAPS)?,
                 "missing" => options.missing = items().map(|item| item.finite()).collect::<Result<_>>()?,
                 _ => {}
             }
@@ -237,7 +252,7 @@ fn datum(value: &Value, terrain: &Terrain) -> Result<f64> {
     })
 }
 
-fn column(value: &Value) -> Result<Column> {
+pub(super) fn column(value: &Value) -> Result<Column> {
     match value.kind() {
         DeValue::String(_) => Ok(Column::Heading(value.name()?)),
         DeValue::Integer(_) => Ok(Column::Place(value.positive()? as usize)),

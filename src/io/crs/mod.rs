@@ -119,6 +119,11 @@ impl Crs {
         Transform::new((&self.horizontal, &self.name()), (&other.horizontal, &other.name()))
     }
 
+    /// The same with no shift between the datums, as for the sphere of a weather model.
+    pub(super) fn unshifted_to(&self, other: &Self) -> Result<Transform, String> {
+        Transform::unshifted((&self.horizontal, &self.name()), (&other.horizontal, &other.name()))
+    }
+
     /// 360 degrees in the unit of its longitudes, if it has such.
     pub(super) fn full_turn(&self) -> Option<f64> {
         self.horizontal.globe.as_ref().map(|(_, degrees)| 360.0 / degrees)

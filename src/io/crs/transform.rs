@@ -26,8 +26,7 @@ enum Chart {
 impl Transform {
     /// Each system comes with its name. The error completes "it cannot be reprojected, since …".
     pub(super) fn new(from: (&Horizontal, &str), to: (&Horizontal, &str)) -> Result<Self, String> {
-        let chart = |(system, name)| Chart::of(system).ok_or(format!("too little is known of {name}"));
-        let ((from, own), (to, theirs)) = (chart(from)?, chart(to)?);
+        let ((from, own), (to, theirs)) = (Chart::named(from)?, Chart::named(to)?);
         if own.has_datum_of(theirs) {
             return Ok(Self { from, shift: None, to, doubt: None });
         }
@@ -46,6 +45,11 @@ impl Transform {
         Ok(Self { from, shift: Some(shift.into()), to, doubt: Some(doubt) })
     }
 
+    /// As [`new`](Self::new), but a longitude and a latitude mean the same on both datums.
+    pub(super) fn unshifted(from: (&Horizontal, &str), to: (&Horizontal, &str)) -> Result<Self, String> {
+        Ok(Self { from: Chart::named(from)?.0, shift: None, to: Chart::named(to)?.0, doubt: None })
+    }
+
     /// Nothing, where either system does not reach.
     pub(in crate::io) fn apply(&self, point: [f64; 2]) -> Option<[f64; 2]> {
         let mut angles = self.from.angles(point)?;
@@ -57,6 +61,10 @@ impl Transform {
 }
 
 impl Chart {
+    fn named<'a>((system, name): (&'a Horizontal, &str)) -> Result<(Self, &'a Earth), String> {
+        Self::of(system).ok_or(format!("too little is known of {name}"))
+    }
+
     fn of(system: &Horizontal) -> Option<(Self, &Earth)> {
         if system.surface == Surface::Degrees {
             let (earth, degrees_per_unit) = system.globe.as_ref()?;

@@ -1,5 +1,6 @@
 //! Rasters on other cells than their own.
 
+mod locator;
 mod overlap;
 mod reader;
 mod regrid;
@@ -7,6 +8,7 @@ mod rule;
 
 use std::path::Path;
 
+pub(super) use locator::{Locator, out_of_reach};
 pub(super) use reader::Resampler;
 pub use regrid::Regrid;
 pub use rule::Resampling;

@@ -8,7 +8,7 @@ use crate::io::bounds::Bounds;
 const SLIVER: f64 = 1e-9;
 
 /// A cell among the pixels of a raster.
-pub(super) struct Quad {
+pub(in crate::io) struct Quad {
     corners: [[f64; 2]; 4],
     bounds: Bounds,
     /// Positive if the corners go anticlockwise.
@@ -25,17 +25,22 @@ impl Quad {
         signed_area.is_normal().then_some(Self { corners, bounds: Bounds::of(corners)?, signed_area, is_upright })
     }
 
-    pub(super) fn area(&self) -> f64 {
+    /// The same cell, so many `columns` further east.
+    pub(in crate::io) fn shifted(&self, columns: f64) -> Option<Self> {
+        Self::new(self.corners.map(|[x, y]| [x + columns, y]))
+    }
+
+    pub(in crate::io) fn area(&self) -> f64 {
         self.signed_area.abs()
     }
 
     /// The columns or the rows that it reaches, of the `count` that there are.
-    pub(super) fn reach(&self, axis: usize, count: usize) -> Range<usize> {
+    pub(in crate::io) fn reach(&self, axis: usize, count: usize) -> Range<usize> {
         (self.bounds.least[axis] as usize).min(count)..(self.bounds.greatest[axis].ceil() as usize).min(count)
     }
 
     /// The area that it shares with a pixel within its reach.
-    pub(super) fn overlap(&self, pixel: [usize; 2]) -> f64 {
+    pub(in crate::io) fn overlap(&self, pixel: [usize; 2]) -> f64 {
         let [x, y] = pixel.map(|index| index as f64);
         let area = if self.is_upright {
             let length =

@@ -5,6 +5,8 @@ mod feet;
 mod headings;
 mod heights;
 mod messages;
+mod rain_grids;
+mod rain_zones;
 mod reprojection;
 mod resampling;
 mod systems;
