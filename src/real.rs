@@ -80,14 +80,14 @@ pub(crate) fn root<T: Real>(value: T) -> T {
 #[inline(always)]
 pub(crate) fn inverse_cube_root<T: Real>(x: T) -> T {
     // A third of the exponent is a guess within 4%. With e = 1 − x y³, the root is y (1 − e)^(−1/3).
+    // Four terms of its series leave an error of 4e-5, and then of round-off.
     #[inline(always)]
     fn refine<T: Real>(x: T, y: T) -> T {
         let e = T::one() - x * y * (y * y);
-        y + y * e * (T::of(1.0 / 3.0) + e * T::of(2.0 / 9.0))
+        y + y * e * ((T::of(1.0 / 3.0) + e * T::of(2.0 / 9.0)) + e * e * T::of(14.0 / 81.0))
     }
     let single = x.to_f32().unwrap_or(f32::NAN);
     let guess = refine(single, f32::from_bits(0x54a2_fa8c - (single.to_bits() >> 16) * 0x5555));
-    let guess = if T::epsilon() < T::of(1e-10) { refine(single, guess) } else { guess };
     refine(x, T::of(f64::from(guess)))
 }
 

@@ -45,8 +45,8 @@ impl<T: Real> Water<T> {
     pub(crate) fn is_quiet(&self, [i, j]: [isize; 2], len: usize, dry_depth: T) -> bool {
         let [depth, u, v] = self.planes();
         let faces = [u.run([i, j], len + 1), v.run([i, j], len), v.run([i, j + 1], len)];
-        depth.run([i, j], len).iter().all(|&depth| depth <= dry_depth)
-            && faces.iter().all(|run| run.iter().all(|&velocity| velocity == T::zero()))
+        depth.run([i, j], len).iter().fold(true, |all, &depth| all & (depth <= dry_depth))
+            && faces.iter().all(|run| run.iter().fold(true, |all, &velocity| all & (velocity == T::zero())))
     }
 
     pub(crate) fn planes_mut(&mut self) -> [&mut Plane<T>; 3] {

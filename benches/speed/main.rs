@@ -98,7 +98,10 @@ fn report(mut session: Session, schemes: [&str; 3]) {
     session.ratio("Time per cell on 3200² over 1000²", "first-order, 3200", "first-order", "at most 1.25");
     if session.has("streaming floor") && session.has("first-order") {
         println!("| Bytes a cell, `first-order` | {:.1} | | at most 80 |", bytes_per_cell());
-        println!("| Seconds to build the README's program | {:.0} | | under 60 |", outside::clean_build());
+        let [clean, again, debug] = outside::user_build();
+        println!("| Seconds to build the README's program | {clean:.0} | | under 60 |");
+        println!("| The same after an edit | {again:.1} | | at most 3 |");
+        println!("| Its run time in a debug build over an optimised one | {debug:.2} | | at most 2 |");
     }
     println!();
     for name in ["yardstick", "streaming floor"].into_iter().chain(schemes) {

@@ -7,16 +7,17 @@ use crate::{
 
 /// Ghost cells on each side: enough for second order, periodic sides and seams between processes.
 pub(crate) const HALO: usize = 4;
-/// The sweep's loops start and end on multiples of this many values: one cache line of `f32`.
+/// Rows are aligned to this many values: one cache line of `f32`.
 pub(crate) const LANES: usize = 16;
 /// The most columns that the sweep takes at a time: with their margins, they have a bit in a word for each block.
-pub(crate) const SPAN: usize = 992;
+pub(crate) const SPAN: usize = 480;
 /// The columns that the sweep computes on either side of a span.
 pub(crate) const MARGIN: usize = LANES / 2;
 /// Where in a window the span starts.
 pub(crate) const LEAD: usize = LANES + MARGIN;
-/// The length of a window: a span, its margins, and room for the stencils at their ends.
-pub(crate) const WINDOW: usize = SPAN + 2 * LEAD;
+/// The length of a window: a span, its margins, and room for the stencils at their ends. It holds the block of
+/// any bit in a word, so the compiler needs to know no more than that.
+pub(crate) const WINDOW: usize = SPAN + 2 * LEAD + 2 * LANES;
 
 /// A value for every cell or face of a grid's rows, with a halo. All planes of a grid are laid out
 /// alike. Row indices are those of the whole grid.

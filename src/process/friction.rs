@@ -13,7 +13,7 @@ use crate::{
     operators::{shore::MOST_DRAWN, site::Site},
     real::{Real, max, mean, min, root, select},
     rows::{Rows, update},
-    scheme::Frame,
+    scheme::{Frame, RowSite},
 };
 
 /// A law of bed friction and its roughness, uniform or as a field.
@@ -101,22 +101,14 @@ fn passes<'a, T: Real, const SHEETS: bool>(
         blocks,
         [later[0]],
         #[inline(always)]
-        move |path, index, mut values| {
-            for axis in Axis::BOTH {
-                let (site, k) = (frame.face(path, index, axis), axis as usize);
-                values[k] = site.dual_mean(new_depth, axis);
-                if SHEETS {
-                    values[k] = sheet_depth(
-                        values[k],
-                        site.pair(new_depth, axis),
-                        site.pair(&frame.bed, axis),
-                        unbraked[k][index],
-                    );
-                }
-                let [behind, ahead] = site.transverse(axis);
-                values[2 + k] = excess_speed(site.read_face(&frame.water.velocity, axis, [0, 0]), mean(behind, ahead));
-            }
-            values
+        move |path, index, _| {
+            let [x, y] = [frame.face(path, index, Axis::X), frame.face(path, index, Axis::Y)];
+            [
+                depth_at::<T, SHEETS>(x, Axis::X, [new_depth, &frame.bed], unbraked[0][index]),
+                depth_at::<T, SHEETS>(y, Axis::Y, [new_depth, &frame.bed], unbraked[1][index]),
+                excess_at(x, Axis::X, &frame.water.velocity),
+                excess_at(y, Axis::Y, &frame.water.velocity),
+            ]
         },
     );
     let [drags, excesses] = scratch.as_chunks_mut::<2>().0 else { unreachable!("four rows are two pairs") };
@@ -145,6 +137,25 @@ fn passes<'a, T: Real, const SHEETS: bool>(
     );
 }
 
+#[inline(always)]
+fn depth_at<'a, T: Real, const SHEETS: bool>(
+    face: RowSite<'_, 'a, T>,
+    axis: Axis,
+    [depth, bed]: [&Rows<'a, T>; 2],
+    velocity: T,
+) -> T {
+    let dual = face.dual_mean(depth, axis);
+    if SHEETS { sheet_depth(dual, face.pair(depth, axis), face.pair(bed, axis), velocity) } else { dual }
+}
+
+/// By how much the speed exceeds that along the face's normal.
+#[inline(always)]
+fn excess_at<'a, T: Real>(face: RowSite<'_, 'a, T>, axis: Axis, velocity: &[Rows<'a, T>; 2]) -> T {
+    let (along, [behind, ahead]) = (face.read_face(velocity, axis, [0, 0]), face.transverse(axis));
+    let across = mean(behind, ahead);
+    max(root(along * along + across * across) - along.abs(), T::zero())
+}
+
 /// The fall of a sheet's surface from cell to cell, over its depth, at which its wave outruns its own diffusion:
 /// the wave speed 5u/3 times δx equals u h / 2S.
 const KINEMATIC_FALL: f64 = 0.3;
@@ -164,14 +175,8 @@ fn sheet_depth<T: Real>(dual: T, depths: [T; 2], beds: [T; 2], velocity: T) -> T
     dual + max(min(wanted - dual, most), -most)
 }
 
-/// By how much the speed exceeds that along the face's normal.
-#[inline(always)]
-fn excess_speed<T: Real>(along: T, across: T) -> T {
-    max(root(along * along + across * across) - along.abs(), T::zero())
-}
-
 /// Solves u′ (1 + `drag` (|u′| + `excess`)) = `unbraked`, with `drag` = δt C_f / h. The
-/// [`excess_speed`] is that of the old velocity, which is exact in steady flow.
+/// [excess](excess_at) is that of the old velocity, which is exact in steady flow.
 #[inline(always)]
 fn brake<T: Real>(unbraked: T, excess: T, drag: T) -> T {
     let half = T::of(0.5) * (T::one() + drag * excess);

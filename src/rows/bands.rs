@@ -107,11 +107,12 @@ impl<T, const N: usize> Target<'_, T, N> {
         (Self { first_row, stride, planes }, Self { first_row: first_row + rows, ..self })
     }
 
-    /// What follows cell (i, j) in each plane.
+    /// What follows cell (i, j) in three planes, from plane `K` on.
     #[inline(always)]
-    pub(crate) fn starting_at(&mut self, i: usize, j: isize) -> [&mut [T]; N] {
+    pub(crate) fn starting_at<const K: usize>(&mut self, i: usize, j: isize) -> [&mut [T]; 3] {
         let offset = (j as usize - self.first_row) * self.stride + i;
-        self.planes.each_mut().map(|plane| plane.get_mut(offset..).unwrap_or_default())
+        let [a, b, c, ..] = &mut self.planes[K..] else { unreachable!("there are three planes from there on") };
+        [&mut a[offset..], &mut b[offset..], &mut c[offset..]]
     }
 
     /// The address of the window at (i, j) in plane `k`, to prefetch.
@@ -153,13 +154,11 @@ impl Span<'_> {
         let row = j as usize - self.rows.start;
         if (row + 1).is_multiple_of(TILE[1]) || row + 1 == self.rows.len() {
             let tiles = &mut self.tiles[row / TILE[1] * self.tile_stride..];
-            let columns = greatest[LEAD..][..self.columns.len()].chunks_mut(TILE[0]);
-            for (tile, rates) in tiles.iter_mut().zip(columns) {
-                if tile.awake {
-                    tile.new_rate = rates.iter().fold(T::zero(), |greatest, &rate| max(rate, greatest)).as_f64();
-                }
-                rates.fill(T::zero());
+            let columns = greatest[LEAD..][..self.columns.len()].chunks(TILE[0]);
+            for (tile, rates) in tiles.iter_mut().zip(columns).filter(|(tile, _)| tile.awake) {
+                tile.new_rate = rates.iter().fold(T::zero(), |greatest, &rate| max(rate, greatest)).as_f64();
             }
+            greatest.fill(T::zero());
         }
     }
 }
@@ -256,7 +255,7 @@ impl<T: Real, const N: usize> Band<'_, T, N> {
         let cells = columns.start * TILE[0]..(columns.end * TILE[0]).min(self.grid.shape()[0]);
         let blocks_of = |row: usize| {
             let tiles = self.tiles[row * self.columns..][columns.clone()].iter().zip((0..).step_by(TILE[0]));
-            let blocks = |west: usize| west as isize..(cells.len().min(west + TILE[0]) + HALO - 1) as isize;
+            let blocks = |west: usize| west as isize - HALO as isize..(cells.len().min(west + TILE[0]) + HALO) as isize;
             let awake = tiles.filter(|(tile, _)| tile.awake);
             awake.fold(Blocks::NONE, |all, (_, west)| all | Blocks::covering(blocks(west)))
         };

@@ -15,9 +15,9 @@ mod tiles;
 mod window;
 
 pub(crate) use bands::{Span, Sweeper, Target};
-pub(crate) use blocks::Blocks;
+pub(crate) use blocks::{BLOCK, Blocks};
 pub(crate) use in_place::each_row;
-pub(crate) use loops::update;
+pub(crate) use loops::{takes_pairs, update};
 pub use simd::InstructionSet;
 pub(crate) use simd::vectorises;
 pub(crate) use threads::on_worker;

@@ -2,8 +2,6 @@
 
 use fearless_simd::Level;
 
-use crate::field::LANES;
-
 /// Vector instructions that this processor has. All sets give the same bits.
 #[derive(Clone, Copy, Debug)]
 pub struct InstructionSet(Set);
@@ -84,7 +82,7 @@ impl Default for InstructionSet {
     }
 }
 
-/// Asks for the cache lines of [`LANES`] values to be loaded. It reads nothing, so any address will do.
+/// Asks for a cache line to be loaded. It reads nothing, so any address will do.
 #[inline(always)]
 pub(super) fn prefetch<V>(_start: *const V) {
     #[cfg(target_arch = "x86_64")]
@@ -97,9 +95,7 @@ pub(super) fn prefetch<V>(_start: *const V) {
             }
         );
         if let Some(sse2) = Level::baseline().as_sse2() {
-            for line in 0..(LANES * size_of::<V>()).div_ceil(64) {
-                fetch(sse2, _start.cast::<i8>().wrapping_add(64 * line));
-            }
+            fetch(sse2, _start.cast());
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Rows of a fixed length: views of planes, and scratch space.
 
-use super::blocks::Blocks;
+use super::blocks::{BLOCK, Blocks};
 use crate::{
-    field::{LANES, Plane, WINDOW},
+    field::{Plane, WINDOW},
     real::Real,
 };
 
@@ -78,7 +78,7 @@ impl<T: Real, const N: usize, const KEPT: usize> Ring<T, N, KEPT> {
         let stale = std::mem::replace(&mut self.written[Self::slot(j)], blocks).without(blocks);
         let rows = self.at_mut(j);
         for (_, start) in stale.each() {
-            rows.iter_mut().for_each(|row| row[start..start + LANES].fill(T::zero()));
+            rows.iter_mut().for_each(|row| row[start..start + BLOCK].fill(T::zero()));
         }
         rows
     }

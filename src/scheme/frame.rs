@@ -56,7 +56,9 @@ pub(crate) struct Input<'a, T: Real> {
 pub(crate) struct Marks {
     /// Outside these blocks there is no water, before the stage or after it.
     pub(crate) active: Blocks,
-    /// All ground within reach is open and level.
+    /// All cells are alike, and all faces within reach are open.
+    pub(crate) open: Blocks,
+    /// The ground there is level too.
     pub(crate) level: Blocks,
     /// It is open, and its relief is [resolved](crate::operators::shore::RESOLVED_RELIEF).
     pub(crate) smooth: Blocks,
@@ -76,7 +78,6 @@ pub(crate) struct Frame<'a, T: Real> {
     pub(crate) bed: Rows<'a, T>,
     steps: [Rows<'a, i16>; 2],
     columns: [&'a Row<T>; 5],
-    is_uniform: bool,
     first_column: Metric<T>,
     /// The metrics of the rows below, at and above the current one.
     row_metrics: [Metric<T>; 3],
@@ -97,14 +98,13 @@ impl<'a, T: Real> Frame<'a, T> {
             bed: Rows::of(input.bed, i, j),
             steps: terrain.steps.each_ref().map(|plane| Rows::of(plane, i, j)),
             columns: terrain.column_metrics(i),
-            is_uniform: terrain.is_uniform(),
             first_column: terrain.metric(Axis::X, 0),
             row_metrics: [j - 1, j, j + 1].map(|j| terrain.metric(Axis::Y, j)),
         }
     }
 
     /// Moves up one row.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn advance(&mut self) {
         self.j += 1;
         let (input, i, j) = (self.input, self.i, self.j);
@@ -115,9 +115,7 @@ impl<'a, T: Real> Frame<'a, T> {
         self.bed.advance(input.bed, i, j);
         self.steps[0].advance(&input.terrain.steps[0], i, j);
         self.steps[1].advance(&input.terrain.steps[1], i, j);
-        if !self.is_uniform {
-            self.row_metrics = [self.row_metrics[1], self.row_metrics[2], input.terrain.metric(Axis::Y, j + 1)];
-        }
+        self.row_metrics = [self.row_metrics[1], self.row_metrics[2], input.terrain.metric(Axis::Y, j + 1)];
     }
 
     /// The address of a plane's window `above` rows above the current one, to prefetch.
@@ -132,18 +130,19 @@ impl<'a, T: Real> Frame<'a, T> {
         update(self.input.instructions, rows, self.marks.active, [], new);
     }
 
-    /// Replaces those in some `blocks` by `new(path, index, values)`, which is compiled once for uniform grids and once
-    /// for others. Meanwhile it fetches the windows `later`.
+    /// Replaces those in some `blocks` by `new(path, index, values)`, which is compiled once for those that are open
+    /// and once for the others. Meanwhile it fetches the windows `later`.
     #[inline(always)]
     pub(crate) fn fill<const N: usize, const M: usize>(
         &self,
         rows: &mut [Row<T>; N],
         blocks: Blocks,
         later: [*const T; M],
-        new: impl Fn(Path, usize, [T; N]) -> [T; N],
+        new: impl Fn(Path, usize, [T; N]) -> [T; N] + Copy,
     ) {
-        if const { vectorises::<T>() } && self.is_uniform {
-            self.on_path::<N, M, { Path::Uniform as u8 }>(rows, blocks, later, new);
+        if const { vectorises::<T>() } {
+            self.on_path::<N, M, { Path::Uniform as u8 }>(rows, blocks & self.marks.open, later, new);
+            self.on_path::<N, M, { Path::General as u8 }>(rows, blocks.without(self.marks.open), later, new);
         } else {
             self.on_path::<N, M, { Path::General as u8 }>(rows, blocks, later, new);
         }
@@ -217,9 +216,9 @@ impl<'a, T: Real> Frame<'a, T> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Path {
     General,
-    /// All cells are alike.
+    /// All cells are alike, and all faces within reach are open.
     Uniform,
-    /// So they are, and all ground within reach is open, and as good as level to this pass.
+    /// So they are, and the ground is as good as level to this pass.
     Plain,
 }
 
@@ -267,10 +266,11 @@ impl<T: Real> Surveyed<T> for RowSite<'_, '_, T> {
 
     #[inline(always)]
     fn step_share(self, axis: Axis) -> Option<T> {
-        if self.is_level() {
-            None
-        } else {
-            Some(Terrain::step_share(self.read(&self.frame.steps[axis as usize], [0, 0])))
+        let stored = self.read(&self.frame.steps[axis as usize], [0, 0]);
+        match self.path {
+            Path::General => Some(Terrain::step_share(stored.max(0))),
+            Path::Uniform => Some(Terrain::step_share(stored)),
+            Path::Plain => None,
         }
     }
 }
@@ -291,7 +291,7 @@ impl<'a, T: Real> Site<T> for RowSite<'_, 'a, T> {
 
     #[inline(always)]
     fn is_open(self, normal: Axis, offset: [isize; 2]) -> bool {
-        self.path == Path::Plain || self.read(&self.frame.steps[normal as usize], offset) >= 0
+        self.path != Path::General || self.read(&self.frame.steps[normal as usize], offset) >= 0
     }
 
     #[inline(always)]

@@ -122,7 +122,8 @@ impl<T: Real, C: Composed<T>> Kernel<T> for C {
         let Passes { fluxes, blockages, crosswinds, cells, .. } = passes;
         let earlier = (fluxes.about(frame.j), blockages.about(frame.j), crosswinds.about(frame.j));
         let (out, water) = (cells.open(frame.j, frame.marks.active), frame.input.water);
-        let [depth, u, v] = water.planes().map(|plane| frame.later(plane, 3));
+        let [depth, u, v] = water.planes();
+        let [depth, u, v] = [frame.later(depth, 3), frame.later(u, 3), frame.later(v, 3)];
         if const { has_two_stages::<C::Family>() } {
             let [start_depth, start_u, start_v] = frame.input.start.unwrap_or(water).planes();
             let later = [depth, u, v, frame.later(start_depth, 3), frame.later(start_u, 0), frame.later(start_v, 1)];

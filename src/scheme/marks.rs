@@ -2,10 +2,9 @@
 
 use super::frame::{Frame, Marks};
 use crate::{
-    field::LANES,
     operators::shore::RESOLVED_RELIEF,
     real::Real,
-    rows::{Blocks, Row, vectorises},
+    rows::{BLOCK, Blocks, Row, takes_pairs, vectorises},
 };
 
 /// What the rows from two below a frame to one above it hold. Each pass reads within those.
@@ -16,10 +15,12 @@ impl Lookout {
     /// Takes in the row that is `above` the frame's, `among` some blocks. It gets water in the `supplied` ones.
     #[inline]
     pub(crate) fn scan<T: Real>(&mut self, frame: &Frame<'_, T>, above: isize, among: Blocks, supplied: Blocks) {
-        let mut marks = Marks { active: supplied & among, ..Marks::default() };
+        let [open, level] = frame.input.terrain.ground(frame.i, frame.j + above);
+        let mut marks = Marks { active: supplied & among, open, level, smooth: level };
         if !among.is_empty() {
             let row = (2 + above) as usize;
-            let (depth, [u, v]) = (frame.water.depth.0[row], frame.water.velocity.map(|rows| rows.0[row]));
+            let (depth, [u, v]) =
+                (frame.water.depth.0[row], [frame.water.velocity[0].0[row], frame.water.velocity[1].0[row]]);
             let start = frame.input.start.map(|_| frame.start.depth.0[row]);
             let relief = frame.input.terrain.relief(frame.i, frame.j + above);
             frame.input.instructions.run::<T, _>(
@@ -31,8 +32,7 @@ impl Lookout {
                         marks.active = marks.active | near_water([start], among.without(marks.active), among);
                     }
                     if const { vectorises::<T>() } {
-                        marks.level = among.those(|block, _| relief[block] == 0.0);
-                        let sloping = marks.active.without(marks.level);
+                        let sloping = (marks.active & marks.open).without(marks.level);
                         marks.smooth = marks.level | sloping.those(|block, start| covers(depth, start, relief[block]));
                     }
                 },
@@ -43,37 +43,48 @@ impl Lookout {
 
     /// The marks of the row below the one that was scanned last.
     #[inline]
-    pub(crate) fn marks(&self) -> Marks {
-        let [lowest, below, here, above] = self.0;
-        Marks {
-            active: below.active | here.active | above.active,
-            level: here.level,
-            smooth: here.level | (lowest.smooth & below.smooth & here.smooth & above.smooth),
+    pub(crate) fn marks<T>(&self) -> Marks {
+        let [lowest, below, Marks { active, open, level, smooth }, above] = self.0;
+        let (active, smooth) =
+            (below.active | active | above.active, level | (lowest.smooth & below.smooth & smooth & above.smooth));
+        if const { takes_pairs::<T>() } {
+            Marks {
+                active: active.in_pairs(),
+                open: open.whole_pairs(),
+                level: level.whole_pairs(),
+                smooth: smooth.whole_pairs(),
+            }
+        } else {
+            Marks { active, open, level, smooth }
         }
     }
 }
 
-/// Those of the `open` blocks with a value that is not zero, in them or next to them. The rest of `all` may have one.
+/// Those of the `unknown` blocks with a value that is not zero, in them or next to them. The rest of `all` may have one.
 #[inline(always)]
-fn near_water<T: Real, const N: usize>(rows: [&Row<T>; N], open: Blocks, all: Blocks) -> Blocks {
+fn near_water<T: Real, const N: usize>(rows: [&Row<T>; N], unknown: Blocks, all: Blocks) -> Blocks {
     #[inline(always)]
     fn is_set<T: Real, const N: usize>(rows: [&Row<T>; N], index: usize) -> bool {
         rows.iter().fold(false, |any, row| any | (row[index] != T::zero()))
     }
-    let wet = open.those(
+    let wet = unknown.those(
         #[inline(always)]
-        |_, start| rows[0][start] != T::zero() || (0..LANES).fold(false, |any, lane| any | is_set(rows, start + lane)),
+        |_, start| rows.iter().any(|row| holds_any(row, start, |value| value != T::zero())),
     );
-    let (dry, maybe) = (open.without(wet), wet | all.without(open));
+    let (dry, maybe) = (unknown.without(wet), wet | all.without(unknown));
     wet | (dry & maybe.eastward()).those(|_, start| is_set(rows, start - 1))
-        | (dry & maybe.westward()).those(|_, start| is_set(rows, start + LANES))
+        | (dry & maybe.westward()).those(|_, start| is_set(rows, start + BLOCK))
 }
 
 /// Whether the water in a block, and two cells to either side, is deep enough to resolve this `relief`.
 #[inline(always)]
 fn covers<T: Real>(depth: &Row<T>, start: usize, relief: f32) -> bool {
     let least = T::of(f64::from(relief) / RESOLVED_RELIEF);
-    depth[start] >= least
-        && (0..LANES)
-            .fold(true, |all, lane| all & (depth[start + lane - 2] >= least) & (depth[start + lane + 2] >= least))
+    !holds_any(depth, start - 2, |depth| depth < least) && !holds_any(depth, start + 2, |depth| depth < least)
+}
+
+/// Whether any value of the block at `start` passes the `test`, which it asks of all so as to vectorise.
+#[inline(always)]
+fn holds_any<T: Real>(row: &Row<T>, start: usize, test: impl Fn(T) -> bool) -> bool {
+    row[start..start + BLOCK].iter().fold(false, |any, &value| any | test(value))
 }

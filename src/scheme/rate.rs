@@ -2,11 +2,10 @@
 
 use super::frame::{Frame, Path, WaterRows};
 use crate::{
-    field::{LEAD, SPAN},
-    grid::{Axis, MacGrid},
+    grid::MacGrid,
     operators::{CellStencil, shore::MOST_DRAWN, site::Site},
     real::{Real, max, min, select},
-    rows::{Blocks, Row},
+    rows::{Blocks, Row, update},
 };
 
 /// An automatic step leaves at least 2% of a cell's water, so that neither round-off nor a slightly faster second
@@ -53,38 +52,22 @@ impl<T: Real> Limits<T> {
     }
 }
 
-/// Raises `greatest` to the rates of some `blocks` of the row below the frame's. Its depth and its west and south
-/// faces go to `copies` in the same loop, which hides the cost of the one behind that of the other.
-pub(crate) fn raise_rates<'a, T: Real, const N: usize>(
+/// Raises `greatest` to the rates of some `blocks` of the row below the frame's.
+pub(crate) fn raise_rates<'a, T: Real>(
     frame: &Frame<'a, T>,
     water: &WaterRows<'a, T>,
     (limits, blocks): (Limits<T>, Blocks),
-    greatest: &mut Row<T>,
-    copies: [&mut [T]; N],
+    greatest: &mut [Row<T>; 1],
 ) {
-    let per_height = frame.site(Path::General, LEAD, -1).metric(Axis::Y).inverse_width;
-    let per_width = frame.input.terrain.column_metrics(frame.i)[1];
-    frame.input.instructions.run::<T, _>(
-        &mut (greatest, copies),
+    update(
+        frame.input.instructions,
+        greatest,
+        blocks,
+        [],
         #[inline(always)]
-        move |(greatest, copies)| {
-            let (water, limits, per_height, per_width) = (*water, limits, per_height, per_width);
-            let width = frame.width.min(SPAN);
-            let (greatest, copies) = (&mut **greatest, copies.each_mut().map(|copy| &mut copy[..width]));
-            for column in blocks.columns(width) {
-                for column in column.start..column.end.min(width) {
-                    let site = frame.site(Path::Uniform, LEAD + column, -1);
-                    let cell = CellStencil {
-                        inverse_width: [per_width[LEAD + column], per_height],
-                        ..site.cell(&water.velocity)
-                    };
-                    let depth = site.read_cell(&water.depth, [0, 0]);
-                    greatest[LEAD + column] = max(limits.rate(depth, cell), greatest[LEAD + column]);
-                    for k in 0..N {
-                        copies[k][column] = [depth, cell.x[0], cell.y[0]][k];
-                    }
-                }
-            }
+        move |index, [greatest]| {
+            let site = frame.site(Path::General, index, -1);
+            [max(limits.rate(site.read_cell(&water.depth, [0, 0]), site.cell(&water.velocity)), greatest)]
         },
     );
 }

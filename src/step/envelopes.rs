@@ -2,13 +2,16 @@
 
 use super::{
     parts::{Simulation, Tracker},
-    peaks::{Peaks, Thresholds},
+    peaks::{Peaks, Thresholds, squared},
 };
 use crate::{
     error::{Expect, Result},
     field::Field,
+    grid::Axis,
     link::agreed,
+    operators::site::Site,
     real::{Real, max},
+    terrain::TerrainSite,
 };
 
 /// The extremes of every state since [`Stepper::track_envelopes`](crate::Stepper::track_envelopes), the current one included.
@@ -67,8 +70,17 @@ impl<T: Real> Envelopes<'_, T> {
 
     fn peak_at(&self, cell: [usize; 2], which: usize) -> T {
         let (depth, thresholds) = (self.run.state().depth().at(cell), self.run.thresholds());
-        // The velocity is costly, and only the speed needs it.
-        let counts = which == 1 && depth > thresholds.speed_depth;
+        // The velocity is costly. Only the speed needs it, and only if the faces that bound it are fast enough.
+        let counts = which == 1 && {
+            let site = TerrainSite::new(&self.run.model.terrain, cell.map(|index| index as isize));
+            let bound = |axis| {
+                site.opposite(self.run.state().velocity(), axis)
+                    .into_iter()
+                    .fold(T::zero(), |most, u| max(u.abs(), most))
+            };
+            depth > thresholds.speed_depth
+                && squared([bound(Axis::X), bound(Axis::Y)]) > self.tracker.peaks.0[1].at(cell)
+        };
         let velocity = if counts { self.run.cell_velocity(cell[0], cell[1]) } else { None };
         self.tracker.peaks.at(cell, depth, velocity.unwrap_or([T::zero(); 2]), thresholds)[which]
     }

@@ -5,11 +5,11 @@
 
 use crate::{
     error::Result,
-    field::{Field, LEAD, Plane, SPAN},
+    field::{Field, LEAD, Plane},
     grid::{Axis, MacGrid},
     operators::{interpolation::cell_velocity, site::Site},
     real::{Real, select},
-    rows::{Blocks, Slots},
+    rows::{Blocks, Row, Slots},
     scheme::{Frame, Path, flux_rows},
 };
 
@@ -29,8 +29,8 @@ pub(crate) struct Thresholds<T> {
 impl<T: Real> Thresholds<T> {
     /// Stores only what changes: most peaks do not, and their memory then stays clean.
     #[inline(always)]
-    fn raise(self, depth: T, [u, v]: [T; 2], [deepest, fastest, arrival]: [&mut T; 3]) {
-        let squared_speed = select(depth > self.speed_depth, u * u + v * v, T::zero());
+    fn raise(self, depth: T, squared_speed: T, [deepest, fastest, arrival]: [&mut T; 3]) {
+        let squared_speed = select(depth > self.speed_depth, squared_speed, T::zero());
         if depth > *deepest {
             *deepest = depth;
         }
@@ -55,39 +55,68 @@ impl<T: Real> Peaks<T> {
     /// The three peaks of one cell, with its present `depth` and `velocity` taken in.
     pub(crate) fn at(&self, cell: [usize; 2], depth: T, velocity: [T; 2], thresholds: Thresholds<T>) -> [T; 3] {
         let mut peaks = self.0.each_ref().map(|field| field.at(cell));
-        thresholds.raise(depth, velocity, peaks.each_mut());
+        thresholds.raise(depth, squared(velocity), peaks.each_mut());
         peaks
     }
 }
 
-/// Takes in some `blocks` of the frame's row of the input, whose mass `fluxes` are known.
+#[inline(always)]
+pub(super) fn squared<T: Real>([u, v]: [T; 2]) -> T {
+    u * u + v * v
+}
+
+/// Takes in the `awake` blocks of the frame's row of the input, whose mass `fluxes` are known. `speeds` is scratch.
 pub(super) fn raise<T: Real>(
     frame: &Frame<'_, T>,
-    fluxes: Slots<'_, T, 2>,
-    (thresholds, blocks): (Thresholds<T>, Blocks),
-    mut peaks: [&mut [T]; 3],
+    (fluxes, speeds): (Slots<'_, T, 2>, &mut [Row<T>; 1]),
+    (thresholds, awake): (Thresholds<T>, Blocks),
+    [deepest, fastest, arrival]: [&mut [T]; 3],
 ) {
-    frame.input.instructions.run::<T, _>(
-        &mut peaks,
+    frame.update(
+        speeds,
         #[inline(always)]
-        move |[deepest, fastest, arrival]| {
-            let (width, water, flux, thresholds) = (frame.width.min(SPAN), frame.water, flux_rows(&fluxes), thresholds);
-            let (deepest, fastest, arrival) = (&mut deepest[..width], &mut fastest[..width], &mut arrival[..width]);
-            for columns in blocks.columns(width) {
-                for column in columns.start..columns.end.min(width) {
-                    let site = frame.site(Path::Uniform, LEAD + column, 0);
-                    let depth = site.read_cell(&water.depth, [0, 0]);
-                    let velocity = [
-                        cell_velocity(depth, site.opposite(&flux, Axis::X), site.opposite(&water.velocity, Axis::X)),
-                        cell_velocity(depth, site.opposite(&flux, Axis::Y), site.opposite(&water.velocity, Axis::Y)),
-                    ];
-                    thresholds.raise(
-                        depth,
-                        velocity,
-                        [&mut deepest[column], &mut fastest[column], &mut arrival[column]],
-                    );
-                }
+        move |index, _| {
+            let (site, water, flux) = (frame.site(Path::General, index, 0), &frame.water, &flux_rows(&fluxes));
+            let depth = site.read_cell(&water.depth, [0, 0]);
+            [squared([
+                cell_velocity(depth, site.opposite(flux, Axis::X), site.opposite(&water.velocity, Axis::X)),
+                cell_velocity(depth, site.opposite(flux, Axis::Y), site.opposite(&water.velocity, Axis::Y)),
+            ])]
+        },
+    );
+    let (depths, speeds) = (&frame.water.depth.0[2][LEAD..], &speeds[0][LEAD..]);
+    frame.input.instructions.run::<T, _>(
+        &mut (deepest, fastest, arrival),
+        #[inline(always)]
+        move |(deepest, fastest, arrival)| {
+            for run in (frame.marks.active & awake).columns(frame.width) {
+                let (depths, speeds) = (&depths[run.clone()], &speeds[run.clone()]);
+                raise_run(
+                    thresholds,
+                    depths,
+                    speeds,
+                    &mut deepest[run.clone()],
+                    &mut fastest[run.clone()],
+                    &mut arrival[run],
+                );
             }
         },
     );
+}
+
+/// As arguments the slices cannot overlap, so the loop need not check that.
+#[inline(always)]
+fn raise_run<T: Real>(
+    thresholds: Thresholds<T>,
+    depths: &[T],
+    speeds: &[T],
+    deepest: &mut [T],
+    fastest: &mut [T],
+    arrival: &mut [T],
+) {
+    for ((((&depth, &speed), deepest), fastest), arrival) in
+        depths.iter().zip(speeds).zip(deepest).zip(fastest).zip(arrival)
+    {
+        thresholds.raise(depth, speed, [deepest, fastest, arrival]);
+    }
 }

@@ -50,15 +50,20 @@ impl<T: Real> Stage<'_, T> {
         self.scan(&mut lookout, &lead, 0, &span);
         for j in first - 4..=last {
             self.scan(&mut lookout, &lead, 1, &span);
-            lead.marks = lookout.marks();
+            lead.marks = lookout.marks::<T>();
             self.fluxes(&lead, &span, &mut space.passes);
             if j >= first - 1 {
                 self.depths(&frame, &mut space.passes);
             }
             if let Some(thresholds) = self.thresholds.filter(|_| (first..last).contains(&j)) {
-                let [.., deepest, fastest, arrival] = outputs.starting_at(frame.i, j);
-                let blocks = frame.marks.active & span.awake(j);
-                peaks::raise(&frame, space.passes.fluxes.about(j), (thresholds, blocks), [deepest, fastest, arrival]);
+                let (fluxes, speeds) =
+                    (space.passes.fluxes.about(j), std::array::from_mut(&mut space.drags.at_mut(0)[0]));
+                peaks::raise(
+                    &frame,
+                    (fluxes, speeds),
+                    (thresholds, span.awake(j)),
+                    outputs.starting_at::<3>(frame.i, j),
+                );
             }
             if j >= first {
                 self.velocities(&frame, &span, space, outputs);
@@ -106,12 +111,14 @@ impl<T: Real> Stage<'_, T> {
         let show = |force, rows: &[Row<T>; 2]| self.show(frame, span, j - 1, |axis| Probed::Kicked(axis, force), rows);
         let mut kicks = Kicks::new(kicked, &show);
         self.processes.iter().for_each(|process| process.kick(frame, &mut kicks));
-        let written = [0, 1, 2].map(|k| outputs.address(k, frame.i, j));
+        let ahead = |k, j| {
+            [outputs.address(k, frame.i, j), outputs.address(k + 1, frame.i, j), outputs.address(k + 2, frame.i, j)]
+        };
+        let written = ahead(0, j);
         self.scheme.parts.velocities(frame, kicks.into_rows(), written, passes);
         self.show(frame, span, j - 1, Probed::Unbraked, passes.velocities.at(j));
 
-        let later =
-            if self.thresholds.is_some() { [3, 4, 5].map(|k| outputs.address(k, frame.i, j + 1)) } else { written };
+        let later = if self.thresholds.is_some() { ahead(3, j + 1) } else { written };
         let new_depth = passes.cells.about(j).rows(0, 0);
         for process in self.processes {
             let (velocities, scratch) = (passes.velocities.at_mut(j), drags.at_mut(0));
@@ -125,24 +132,23 @@ impl<T: Real> Stage<'_, T> {
     /// Writes the row below the frame's, and takes in its rates.
     fn store(&self, frame: &Frame<'_, T>, span: &mut Span<'_>, space: &mut Workspace<T>, outputs: &mut Outputs<'_, T>) {
         let (grid, j, width) = (&self.input.terrain.grid, frame.j, frame.width);
-        let ([east, north], greatest) = (space.passes.velocities.at(j), &mut space.rates.at_mut(0)[0]);
-        let water = WaterRows {
-            depth: space.passes.cells.about(j).rows(0, 0),
-            velocity: [Rows([east; 5]), space.passes.velocities.about(j).rows(1, 0)],
-        };
-        let ([depth, u, v, ..], awake) = (outputs.starting_at(frame.i, j - 1), span.awake(j - 1));
-        let active = frame.marks.active | space.passes.velocities.written(j - 1);
-        raise_rates(frame, &water, (self.limits, awake & active), greatest, [&mut *depth, &mut *u, &mut *v]);
-        for columns in awake.without(active).columns(width) {
-            [&mut *depth, &mut *u, &mut *v].into_iter().for_each(|plane| plane[columns.clone()].fill(T::zero()));
+        let (Passes { cells, velocities, .. }, greatest) = (&space.passes, space.rates.at_mut(0));
+        let (new_depth, [east, north], south) = (&cells.at(j - 1)[0], velocities.at(j), &velocities.at(j - 1)[1]);
+        let water = WaterRows { depth: Rows([new_depth; 5]), velocity: [Rows([east; 5]), Rows::behind(south, north)] };
+        raise_rates(frame, &water, (self.limits, velocities.written(j) | velocities.written(j - 1)), greatest);
+        span.collect_rates(j - 1, &mut greatest[0]);
+        let [depth, u, v] = outputs.starting_at::<0>(frame.i, j - 1);
+        for columns in span.awake(j - 1).columns(width) {
+            for (plane, row) in [(&mut *depth, new_depth), (&mut *u, east), (&mut *v, south)] {
+                plane[columns.clone()].copy_from_slice(&row[LEAD..][columns.clone()]);
+            }
         }
-        span.collect_rates(j - 1, greatest);
         // No span has the faces on the grid's east and north sides as its west or south ones.
         if frame.i + width == grid.shape()[0] {
             u[width] = east[LEAD + width];
         }
         if j == grid.local_rows().end as isize {
-            outputs.starting_at(frame.i, j)[2][..width].copy_from_slice(&north[LEAD..][..width]);
+            outputs.starting_at::<0>(frame.i, j)[2][..width].copy_from_slice(&north[LEAD..][..width]);
         }
     }
 
@@ -166,10 +172,11 @@ impl<T: Real> Stage<'_, T> {
 
 /// Finds the rates of a span of the input's own water.
 pub(super) fn measure<T: Real>(input: Input<'_, T>, limits: Limits<T>, mut span: Span<'_>, space: &mut Workspace<T>) {
-    let (mut frame, greatest) = (Frame::new(input, &span, span.rows.start as isize + 1), &mut space.rates.at_mut(0)[0]);
+    let (mut frame, greatest) = (Frame::new(input, &span, span.rows.start as isize + 1), space.rates.at_mut(0));
+    let blocks = Blocks::covering(0..frame.width as isize).in_pairs();
     for _ in span.rows.clone() {
-        raise_rates(&frame, &frame.water, (limits, Blocks::ALL), greatest, []);
-        span.collect_rates(frame.j - 1, greatest);
+        raise_rates(&frame, &frame.water, (limits, blocks), greatest);
+        span.collect_rates(frame.j - 1, &mut greatest[0]);
         frame.advance();
     }
 }

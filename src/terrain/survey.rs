@@ -2,12 +2,12 @@
 
 use crate::{
     error::{Result, allocate},
-    field::{Field, HALO, LANES, LEAD, MARGIN, Plane, WINDOW},
+    field::{Field, HALO, LEAD, MARGIN, Plane, WINDOW},
     grid::{Axis, FLUID, MacGrid, joins},
     link::Link,
     operators::{Shares, shore::step_share, site::Metric},
     real::{Real, is_plain, max},
-    rows::{Row, halo},
+    rows::{BLOCK, Blocks, Row, halo},
 };
 
 /// A step share of 1 in fixed point. Two bytes a face keep the sweep's memory traffic low.
@@ -27,6 +27,8 @@ pub(crate) struct Terrain<T> {
     /// For each block of each row, the greatest rise across any face within [`REACH`] of it: zero on level ground,
     /// and infinite if a face is closed or the cells are not all alike.
     relief: Vec<f32>,
+    /// A bit for each of those that is finite, and one for each that is zero.
+    ground: [Vec<u64>; 2],
     columns: [Vec<T>; 5],
     rows: Vec<Metric<T>>,
     /// The x of each column's west face and of its centre, laid out like `columns`.
@@ -52,6 +54,8 @@ impl<T: Real> Terrain<T> {
             (0..shape[0] + WINDOW).map(|index| position(grid, Axis::X, index as isize - LEAD as isize)[k]).collect()
         });
         let relief = allocate(blocks(grid).checked_mul(rows.len() + 2 * HALO), f32::INFINITY, shape)?;
+        let bits = || allocate(Some(relief.len() / 64 + 2), 0, shape);
+        let ground = [bits()?, bits()?];
         let mut flags = Plane::new(grid, 0)?;
         for place in rows.clone().flat_map(|j| (0..shape[0]).map(move |i| [i as isize, j as isize])) {
             flags.set(place, grid.flags(place));
@@ -65,6 +69,7 @@ impl<T: Real> Terrain<T> {
             steps: [Plane::new(grid, CLOSED)?, Plane::new(grid, CLOSED)?],
             level_bed: None,
             relief,
+            ground,
             columns,
             rows,
             positions,
@@ -121,7 +126,7 @@ impl<T: Real> Terrain<T> {
         let (count, lowest) = (blocks(&self.grid), bed.lowest_row());
         for (j, row) in (lowest..).zip(self.relief.chunks_mut(count)) {
             for (block, relief) in row.iter_mut().enumerate() {
-                let (west, len) = ((block * LANES) as isize - (MARGIN + REACH) as isize, LANES + 2 * REACH);
+                let (west, len) = ((block * BLOCK) as isize - (MARGIN + REACH) as isize, BLOCK + 2 * REACH);
                 let greatest = Axis::BOTH.into_iter().fold(0.0, |greatest, axis| {
                     let [di, dj] = axis.orient(1, 0);
                     let beds = bed.run([west, j], len).iter().zip(bed.run([west - di, lowest.max(j - dj)], len));
@@ -139,6 +144,12 @@ impl<T: Real> Terrain<T> {
             (0..len - count).for_each(|k| self.relief[k] = max(self.relief[k], self.relief[k + count]));
             (count..len).rev().for_each(|k| self.relief[k] = max(self.relief[k], self.relief[k - count]));
         }
+        for (word, reliefs) in self.relief.chunks(64).enumerate() {
+            let bits = |test: fn(f32) -> bool| {
+                reliefs.iter().rev().fold(0, |bits, &relief| bits << 1 | u64::from(test(relief)))
+            };
+            (self.ground[0][word], self.ground[1][word]) = (bits(f32::is_finite), bits(|relief| relief == 0.0));
+        }
     }
 
     pub(crate) fn is_uniform(&self) -> bool {
@@ -148,12 +159,25 @@ impl<T: Real> Terrain<T> {
     /// The relief of the blocks of row `j`, for a span that starts at column `i`.
     #[inline(always)]
     pub(crate) fn relief(&self, i: usize, j: isize) -> &[f32] {
-        &self.relief[(j - self.flags.lowest_row()) as usize * blocks(&self.grid) + i / LANES..]
+        &self.relief[self.block(i, j)..]
+    }
+
+    /// Which of those blocks are open, and which are level too.
+    #[inline(always)]
+    pub(crate) fn ground(&self, i: usize, j: isize) -> [Blocks; 2] {
+        let first = self.block(i, j);
+        [Blocks::from_bits(&self.ground[0], first), Blocks::from_bits(&self.ground[1], first)]
     }
 
     #[inline(always)]
+    fn block(&self, i: usize, j: isize) -> usize {
+        (j - self.flags.lowest_row()) as usize * blocks(&self.grid) + i / BLOCK
+    }
+
+    /// That of an open face.
+    #[inline(always)]
     pub(crate) fn step_share(stored: i16) -> T {
-        T::of(f64::from(stored.max(0))) * T::of(WHOLE_STEP.recip())
+        T::of(f64::from(stored)) * T::of(WHOLE_STEP.recip())
     }
 
     /// The share of the bed's rise that is a step, unless the face is closed.
@@ -191,7 +215,10 @@ impl<T: Real> Terrain<T> {
     #[inline(always)]
     pub(crate) fn metric(&self, axis: Axis, index: isize) -> Metric<T> {
         match axis {
-            Axis::X => metric_at(self.columns.each_ref().map(|column| column[LEAD.wrapping_add_signed(index)])),
+            Axis::X => metric_at({
+                let ([a, b, c, d, e], index) = (&self.columns, LEAD.wrapping_add_signed(index));
+                [a[index], b[index], c[index], d[index], e[index]]
+            }),
             Axis::Y => self.rows[(index - self.flags.lowest_row()) as usize],
         }
     }
@@ -205,7 +232,7 @@ pub(crate) fn metric_at<T>([width, inverse_width, inverse_distance, behind, ahea
 
 /// The blocks of a whole row, with the cells beyond its ends that a sweep computes.
 fn blocks(grid: &MacGrid) -> usize {
-    (MARGIN + grid.shape()[0] + HALO).div_ceil(LANES)
+    (MARGIN + grid.shape()[0] + HALO).div_ceil(BLOCK)
 }
 
 fn window<V>(columns: &[V], i: usize) -> &Row<V> {
