@@ -11,7 +11,7 @@ use crate::real::{Real, least_divisor, max, mean, min, select};
 pub(crate) const MOST_DRAWN: f64 = 2.0;
 
 /// The change of the bed from cell to cell, over the depth, up to which the plain scheme resolves it. It neither
-/// blocks nor controls the flow. The plain scheme's error in a head is about half this share of it.
+/// blocks nor controls the flow. Mixing over such a step loses its square, 0.4%, of the velocity head.
 pub(crate) const RESOLVED_RELIEF: f64 = 1.0 / 16.0;
 
 /// The share of the bed's rise across a face that is a step: what the limited slope of the upper cell does not
