@@ -36,15 +36,15 @@ fn assert_paraboloid(scheme: Scheme, sizes: &[usize], bounds: &[f64]) {
 
 #[test]
 fn paraboloid_errors_on_coarse_grids() {
-    assert_paraboloid(Scheme::first_order(), &[100, 200], &[4.5e-3, 2.4e-3]);
-    assert_paraboloid(Scheme::second_order(), &[100, 200], &[1.3e-3, 4.6e-4]);
+    assert_paraboloid(Scheme::first_order(), &[100, 200], &[4.14e-3, 2.19e-3]);
+    assert_paraboloid(Scheme::second_order(), &[100, 200], &[1.3e-3, 4.5e-4]);
 }
 
 #[test]
 #[ignore = "takes several seconds"]
 fn paraboloid_errors_on_a_fine_grid() {
-    assert_paraboloid(Scheme::first_order(), &[400], &[1.3e-3]);
-    assert_paraboloid(Scheme::second_order(), &[400], &[2.0e-4]);
+    assert_paraboloid(Scheme::first_order(), &[400], &[1.17e-3]);
+    assert_paraboloid(Scheme::second_order(), &[400], &[1.69e-4]);
 }
 
 #[test]

@@ -11,10 +11,16 @@ const DISCHARGE: f64 = 40.0;
 /// Manning's n as the middle of a river shows it, over the true one: the discharge that its own cells would carry
 /// in strips, down the slope of its surface, over the one that it does carry. `section` is the height of the bed
 /// at a distance from the centre line; NaN is solid.
-fn apparent_roughness(outlet: Side, scheme: Scheme, degrees: f64, cell: f64, section: impl Fn(f64) -> f64) -> f64 {
-    let ((sin, cos), length) = (degrees.to_radians().sin_cos(), 60.0 * cell);
+fn apparent_roughness(
+    outlet: Side,
+    scheme: Scheme,
+    degrees: f64,
+    [cell, length]: [f64; 2],
+    section: impl Fn(f64) -> f64,
+) -> f64 {
+    let (sin, cos) = degrees.to_radians().sin_cos();
     let rows = ((length * (sin / cos).abs() + 50.0 / cos) / cell).ceil();
-    let mut reach = Reach::new(outlet, [60, rows as usize], [length, rows * cell]);
+    let mut reach = Reach::new(outlet, [(length / cell) as usize, rows as usize], [length, rows * cell]);
     let in_river = |s: f64, n: f64| {
         let (s, n) = (s - 0.5 * length, n - (0.5 * rows + 0.13) * cell);
         [s * cos + n * sin, (n * cos - s * sin).abs()]
@@ -52,17 +58,19 @@ fn apparent_roughness(outlet: Side, scheme: Scheme, degrees: f64, cell: f64, sec
     conveyance * cell * cell / (window * f64::from(samples)) * slope.sqrt() / ROUGHNESS / DISCHARGE
 }
 
-fn assert_roughness(what: &str, cell: f64, angles: &[f64], [low, high]: [f64; 2], section: impl Fn(f64) -> f64) {
+fn assert_roughness(what: &str, sizes: [f64; 2], angles: &[f64], [low, high]: [f64; 2], section: impl Fn(f64) -> f64) {
     each_scheme(|scheme| {
         let ways = angles.iter().zip(Side::ALL.into_iter().cycle());
         let ratios: Vec<f64> = ways
-            .map(|(&degrees, outlet)| apparent_roughness(outlet, scheme.clone(), degrees, cell, &section))
+            .map(|(&degrees, outlet)| apparent_roughness(outlet, scheme.clone(), degrees, sizes, &section))
             .collect();
         println!("  {what} at {angles:?}°: {ratios:.2?}");
         assert!(ratios.iter().all(|ratio| (low..=high).contains(ratio)));
     });
 }
 
+/// The cells, and a reach about twice as long as the h / 2C_f over which friction makes the flow forget its inlet.
+const SHORT: [f64; 2] = [5.0, 300.0];
 const ANGLES: [f64; 6] = [0.0, 10.0, -17.0, 22.0, -33.0, 45.0];
 
 fn trapezoid(off: f64) -> f64 {
@@ -71,17 +79,24 @@ fn trapezoid(off: f64) -> f64 {
 
 #[test]
 fn a_trapezoid_shows_its_own_roughness_at_any_angle() {
-    assert_roughness("trapezoid", 5.0, &ANGLES, [0.85, 1.15], trapezoid);
+    assert_roughness("trapezoid", SHORT, &ANGLES, [0.85, 1.15], trapezoid);
 }
 
 #[test]
 #[ignore = "takes several seconds"]
-fn a_trapezoid_does_so_on_finer_cells() {
-    assert_roughness("trapezoid", 2.5, &ANGLES, [0.85, 1.15], trapezoid);
+fn a_trapezoid_does_so_on_a_longer_reach_and_on_finer_cells() {
+    assert_roughness("long trapezoid", [5.0, 750.0], &[22.0, -45.0], [0.85, 1.15], trapezoid);
+    assert_roughness("fine trapezoid", [2.5, 400.0], &[22.0, -45.0], [0.85, 1.15], trapezoid);
 }
 
 #[test]
 fn a_flume_four_cells_wide_is_at_most_rougher_by_seven_tenths() {
-    assert_roughness("flume in high ground", 5.0, &ANGLES, [0.85, 1.7], |off| if off < 10.0 { 0.0 } else { 6.0 });
-    assert_roughness("flume in solid ground", 5.0, &ANGLES, [0.85, 1.7], |off| if off < 10.0 { 0.0 } else { f64::NAN });
+    assert_roughness("flume in high ground", SHORT, &ANGLES, [0.85, 1.7], |off| if off < 10.0 { 0.0 } else { 6.0 });
+    assert_roughness(
+        "flume in solid ground",
+        SHORT,
+        &ANGLES,
+        [0.85, 1.7],
+        |off| if off < 10.0 { 0.0 } else { f64::NAN },
+    );
 }

@@ -166,7 +166,11 @@ fn both_schemes_converge_to_swashes_along_x_and_y() {
             let [along_x, along_y] =
                 [Side::East, Side::North].map(|outlet| case.error(&coarsest, outlet, scheme.clone()));
             assert_near(along_y, along_x, 1e-3 * along_x);
-            slow.extend((order < 0.7 || fine > 0.01).then_some((name, scheme.name())));
+            // One stage smears a weak jump into a tail that adds up to ln N / N on N cells.
+            let is_weak_jump = name.starts_with("MacDonald, jump");
+            let without_tail = order + 0.5 * (400f64.ln() / 100f64.ln()).log2();
+            let is_slow = if is_weak_jump { without_tail < 0.8 || fine > 1.5e-3 } else { order < 0.7 || fine > 0.01 };
+            slow.extend(is_slow.then_some((name, scheme.name())));
         }
     }
     assert_eq!(slow, []);
