@@ -240,7 +240,8 @@ impl<T: Real> Reader<'_, T> {
         let on = (&flow, &Ground { bed, blockage: &blockage, crosswind: &crosswind });
         let centres =
             mesh.centres(|at| Some(parts.through_centre(site(at), on, at.axis, self.trace.constants.gravity)))?;
-        let corners = mesh.corners(|at| Some(parts.through_corner(site(at), on, at.axis)))?;
+        let corners =
+            mesh.corners(|at| Some(parts.through_corner(site(at), on, at.axis, self.trace.constants.gravity)))?;
         let crossing = |carried: Option<Carried<T>>, (face, velocities): (DualFaceStencil<T>, Line<T>)| {
             let Some(Carried { mass_flux, velocity, .. }) = carried else { return Crossing::default() };
             let ([a, b], velocity) = (face.fluxes.map(T::as_f64), velocity.as_f64());

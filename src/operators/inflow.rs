@@ -78,6 +78,13 @@ pub(crate) fn slipping<T: Real>(blocked: T) -> T {
     blocked * min(blocked * T::of(FULL_SLIP.recip()), T::one())
 }
 
+/// A `change` of velocity, held to the 2c that water can draw from its own depth, as at the front of a dam break.
+/// A fast film that is fed from the side would else never be slowed by what it takes in.
+#[inline(always)]
+pub(crate) fn attainable<T: Real>(change: T, celerity: T) -> T {
+    max(min(change, celerity + celerity), -(celerity + celerity))
+}
+
 /// The share of the momentum of a stream that a step ahead of it supplies, as the step sucks where the
 /// stream speeds up. `height` is the step's, over the depth before it.
 #[inline(always)]

@@ -60,7 +60,7 @@ pub(crate) trait Parts<T: Real>: Kernel<T> {
     /// See [`momentum::through_centre`].
     fn through_centre(&self, site: TerrainSite<'_, T>, on: FlowOnGround<'_, T>, axis: Axis, gravity: T) -> Carried<T>;
     /// See [`momentum::through_corner`].
-    fn through_corner(&self, site: TerrainSite<'_, T>, on: FlowOnGround<'_, T>, axis: Axis) -> Carried<T>;
+    fn through_corner(&self, site: TerrainSite<'_, T>, on: FlowOnGround<'_, T>, axis: Axis, gravity: T) -> Carried<T>;
     /// See [`momentum::controlled`].
     fn controlled(
         &self,
@@ -113,8 +113,8 @@ impl<T: Real, C: Composed<T>> Parts<T> for C {
         momentum::crosswinds(self, site, flow, blockage, axis)
     }
 
-    fn through_corner(&self, site: TerrainSite<'_, T>, on: FlowOnGround<'_, T>, axis: Axis) -> Carried<T> {
-        momentum::through_corner(self, site, on, axis)
+    fn through_corner(&self, site: TerrainSite<'_, T>, on: FlowOnGround<'_, T>, axis: Axis, gravity: T) -> Carried<T> {
+        momentum::through_corner(self, site, on, axis, gravity)
     }
 
     fn controlled(

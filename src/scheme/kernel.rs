@@ -215,9 +215,9 @@ fn transport<T: Real, const M: usize, const N: usize>(
             let crosswind = &[[winds.rows(0, -1), winds.rows(1, -1)], [winds.rows(2, 0), winds.rows(3, 0)]];
             let on = (&flow, &Ground { bed: &frame.bed, blockage: &blockage_rows(&blockages), crosswind });
             let a = sides(through_centre(scheme, site, on, Axis::X, constants.gravity));
-            let b = sides(through_corner(scheme, site, on, Axis::X));
+            let b = sides(through_corner(scheme, site, on, Axis::X, constants.gravity));
             let c = sides(through_centre(scheme, site, on, Axis::Y, constants.gravity));
-            let d = sides(through_corner(scheme, site, on, Axis::Y));
+            let d = sides(through_corner(scheme, site, on, Axis::Y, constants.gravity));
             let all = [scheme.new_depth(site, &flow, constants.step), a[0], b[0], c[0], d[0], a[1], b[1], c[1], d[1]];
             #[expect(clippy::manual_memcpy, reason = "its debug check would keep the loop from vectorising")]
             for k in 0..N {

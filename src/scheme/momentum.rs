@@ -9,11 +9,11 @@ use crate::{
     operators::{
         Convection, DualFaceStencil, Line, Viscosity,
         control::Approach,
-        inflow::{Opening, Sides, blockage, blocked_upstream, entrance, separation, slipping},
+        inflow::{Opening, Sides, attainable, blockage, blocked_upstream, entrance, separation, slipping},
         shore::{Bank, resolved},
         site::{Flow, Surveyed},
     },
-    real::{Real, least_divisor, max, min, select},
+    real::{Real, least_divisor, max, min, root, select},
 };
 
 /// What the dual faces need to know besides the flow.
@@ -55,11 +55,12 @@ impl<T: Real> Carried<T> {
         [select(forward, none, self.slip), select(forward, self.slip, none)]
     }
 
-    /// By how much the velocity downstream exceeds the one that is brought to it.
+    /// The velocity downstream, and by how much it exceeds the one that is brought to it, as far as water of this
+    /// `depth` can make that up.
     #[inline(always)]
-    fn shortfall(self, velocities: Line<T>) -> [T; 2] {
+    fn shortfall(self, velocities: Line<T>, depth: T, gravity: T) -> [T; 2] {
         let downstream = select(self.mass_flux >= T::zero(), velocities.ahead, velocities.behind);
-        [downstream, downstream - (self.velocity - self.crosswind)]
+        [downstream, attainable(downstream - (self.velocity - self.crosswind), root(gravity * depth))]
     }
 }
 
@@ -211,7 +212,7 @@ pub(crate) fn through_centre<T: Real, C: Composed<T> + ?Sized, S: Surveyed<T>>(
     let unslowed = max(turning, entrance(step_ahead * per_depth) * flux.abs());
     let arriving = line.upwind(flux);
     let separated = separation(blocked, arriving * arriving * (per_depth * gravity.recip())) * flux.abs();
-    let [downstream, shortfall] = carried.shortfall(line);
+    let [downstream, shortfall] = carried.shortfall(line, face.depth, gravity);
     let share = select(downstream * shortfall >= T::zero(), unslowed, separated);
     Carried { slip: select(flux >= T::zero(), share, -share) * shortfall, ..carried }
 }
@@ -223,6 +224,7 @@ pub(crate) fn through_corner<T: Real, C: Composed<T> + ?Sized, S: Surveyed<T>>(
     site: S,
     (flow, ground): FlowOnGround<'_, S::Cells, S::Faces>,
     axis: Axis,
+    gravity: T,
 ) -> Carried<T> {
     let (face, line) = site.corner(flow, axis);
     let mut carried = plain(scheme.convection(), (face, line));
@@ -237,7 +239,7 @@ pub(crate) fn through_corner<T: Real, C: Composed<T> + ?Sized, S: Surveyed<T>>(
         return carried;
     }
 
-    let [downstream, shortfall] = carried.shortfall(line);
+    let [downstream, shortfall] = carried.shortfall(line, face.depth, gravity);
     // What comes through a boundary brings the velocity that the boundary gives it.
     let is_inside = site.is_open(axis.other(), back) | site.is_open(axis.other(), [0, 0]);
     let blockage = site.read_cell(corners, [0, 0]);

@@ -173,3 +173,10 @@ fn rough_basins_show_no_fault() {
         has_no_fault(&basin, Scheme::second_order())
     });
 }
+
+/// About one basin in 400 has a fast film that is fed from the side.
+#[test]
+#[ignore = "takes several seconds"]
+fn rare_basins_show_no_fault_either() {
+    check(1500, |basin| has_no_fault(&basin, Scheme::first_order()));
+}
