@@ -229,6 +229,36 @@ module shallow_water
       integer(c_int), value :: flags
     end function
 
+    integer(c_int) function sw_set_weir(model, name, xy, crests, points, coefficient) bind(c)
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), intent(in) :: xy(*), crests(*)
+      integer(c_size_t), value :: points
+      real(c_double), value :: coefficient
+    end function
+
+    integer(c_int) function sw_set_gate(model, name, xy, points, coefficient, times, crests, count, flags) bind(c)
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), intent(in) :: xy(*), times(*), crests(*)
+      integer(c_size_t), value :: points, count
+      real(c_double), value :: coefficient
+      integer(c_int), value :: flags
+    end function
+
+    integer(c_int) function sw_set_culvert(model, name, xy, width, height, inverts, invert_count, manning, &
+        entrance_loss, one_way) bind(c)
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), intent(in) :: xy(*), inverts(*)
+      real(c_double), value :: width, height, manning, entrance_loss
+      integer(c_size_t), value :: invert_count
+      integer(c_int), value :: one_way
+    end function
+
     integer(c_int) function sw_remove(model, name) bind(c)
       import
       type(c_ptr), value :: model

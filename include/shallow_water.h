@@ -165,7 +165,21 @@ int sw_set_pump(sw_model *model, const char *name, const double *intake_xy, size
                 double intake_radius, const double *outlet_xy, size_t outlet_points, double outlet_radius,
                 const double *times, const double *discharges, size_t count, int flags);
 
-/* Removes a boundary, source or pump. Its account stays. */
+/* A weir along a line of (x, y) pairs, with the level of its crest at each. Free flow is coefficient * H^1.5
+ * per metre; 1.7 suits a broad crest. Its account's inflow passed to the line's right, and its outflow to the left. */
+int sw_set_weir(sw_model *model, const char *name, const double *xy, const double *crests, size_t points,
+                double coefficient);
+
+/* A weir whose level crest follows a SERIES: a gate or a breach. */
+int sw_set_gate(sw_model *model, const char *name, const double *xy, size_t points, double coefficient,
+                const double *times, const double *crests, size_t count, int flags);
+
+/* A culvert between two (x, y) pairs: a box, or with a width of 0 a pipe of that height. It has 2 inverts, or 0 for
+ * the bed at each end. Its account's inflow passed from the first end, as all does if one_way is not 0. */
+int sw_set_culvert(sw_model *model, const char *name, const double *xy, double width, double height,
+                   const double *inverts, size_t invert_count, double manning, double entrance_loss, int one_way);
+
+/* Removes a boundary, source, pump or structure. Its account stays. */
 int sw_remove(sw_model *model, const char *name);
 
 /* An SW_FRICTION_* law and a MAP of its roughness. */

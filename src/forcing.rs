@@ -7,6 +7,7 @@
 pub(crate) use crate::process::boundaries::Condition;
 pub use crate::process::{
     boundaries::Boundary,
+    culverts::Culvert,
     friction::Friction,
     map::Map,
     rain::Rain,
@@ -15,5 +16,6 @@ pub use crate::process::{
     soil::Infiltration,
     sources::Source,
     term::{CellWater, FaceWater, SourceTerm},
+    weirs::Weir,
     wind::Wind,
 };

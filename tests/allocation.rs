@@ -5,7 +5,9 @@ use std::alloc::System;
 use shallow_water::{
     Scheme, Side, Stepper,
     exact::PartialDamBreak,
-    forcing::{Boundary, CellWater, Friction, Infiltration, Rain, Region, Series, Source, SourceTerm, Wind},
+    forcing::{
+        Boundary, CellWater, Culvert, Friction, Infiltration, Rain, Region, Series, Source, SourceTerm, Weir, Wind,
+    },
 };
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region as Counter, StatsAlloc};
 
@@ -31,6 +33,8 @@ fn allocations() -> usize {
     stepper.set_boundary("river", Boundary::discharge(Side::West, 100.0)).unwrap();
     stepper.set_boundary("sea", Boundary::open(Side::East)).unwrap();
     stepper.set_source("pump", Source::pump(Region::point(20.0, 20.0), Region::circle(150.0, 20.0, 5.0), 3.0)).unwrap();
+    stepper.set_weir("weir", Weir::new([[30.0, 0.0], [60.0, 200.0]], 4.0)).unwrap();
+    stepper.set_culvert("culvert", Culvert::round([[20.0, 50.0], [150.0, 50.0]], 1.0)).unwrap();
     stepper.set_term("evaporation", Evaporation).unwrap();
     stepper.track_envelopes(1e-3, 1e-2).unwrap();
     // The first steps size the working space, and start the pool's threads.

@@ -48,6 +48,10 @@ pub enum Term {
     Slip,
     /// What is lost where a step holds the flow to critical. It is never negative in a single stage.
     Control,
+    /// The weir of this name.
+    Weir(String),
+    /// The culvert of this name.
+    Culvert(String),
 }
 
 impl Term {
@@ -70,6 +74,8 @@ impl fmt::Display for Term {
             Self::Crosswind => f.pad("crosswind"),
             Self::Slip => f.pad("slip"),
             Self::Control => f.pad("control"),
+            Self::Weir(name) => f.pad(&format!("weir \"{name}\"")),
+            Self::Culvert(name) => f.pad(&format!("culvert \"{name}\"")),
             Self::KineticResidual => f.pad("kinetic residual"),
             Self::PotentialResidual => f.pad("potential residual"),
             Self::ExchangeResidual => f.pad("exchange residual"),

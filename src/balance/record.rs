@@ -1,5 +1,7 @@
 //! A step in `f64`: what the sweep computed, and what the scheme's operators give on its inputs.
 
+use std::collections::{BTreeSet, HashMap};
+
 use super::{
     Term,
     amount::{Amount, exact, less},
@@ -127,7 +129,8 @@ impl Record {
     pub(super) fn new<T: Real>(run: &Simulation<T>, trace: &Trace<T>) -> Result<Self> {
         let (mesh, new) = (Mesh::new(run.grid(), &trace.ports)?, &run.state().water);
         let swept = trace.before.first().map_or(&new.depth, |first| &first.1);
-        let reader = Reader { run, trace, mesh: &mesh, swept };
+        let held = trace.held.iter().map(|&(account, axis, face)| ((axis as usize, run.grid().wrap(face)), account));
+        let reader = Reader { run, trace, mesh: &mesh, swept, holders: held.collect() };
 
         let mut gains = Vec::new();
         for (account, depth) in &trace.supplies {
@@ -176,6 +179,8 @@ struct Reader<'a, T: Real> {
     mesh: &'a Mesh,
     /// The depth that the last stage left.
     swept: &'a Field<T>,
+    /// The account of the structure that holds a face, by its axis and the cell ahead.
+    holders: HashMap<(usize, Option<[usize; 2]>), usize>,
 }
 
 impl<T: Real> Reader<'_, T> {
@@ -184,10 +189,16 @@ impl<T: Real> Reader<'_, T> {
         match entry.kind {
             AccountKind::Boundary => Term::Boundary(entry.name.clone()),
             AccountKind::SourceTerm => Term::SourceTerm(entry.name.clone()),
+            AccountKind::Weir => Term::Weir(entry.name.clone()),
+            AccountKind::Culvert => Term::Culvert(entry.name.clone()),
             AccountKind::Rain => Term::Rain,
             AccountKind::Infiltration => Term::Infiltration,
             AccountKind::Source | AccountKind::Edit => Term::Source(entry.name.clone()),
         }
+    }
+
+    fn holder(&self, face: Face) -> Option<usize> {
+        self.holders.get(&(face.axis as usize, self.mesh.grid.wrap(face.ahead))).copied()
     }
 
     fn site(&self, face: Face) -> FieldSite<'_> {
@@ -352,16 +363,23 @@ impl<T: Real> Reader<'_, T> {
         if self.trace.has_friction {
             forces.push((Term::Friction, push(&new_depth, &traced.unbraked, &traced.braked, time)?));
         }
-        if self.run.model.scheme.has_banks {
-            let flow = Flow { depth: &traced.input.depth, velocity: &traced.input.velocity, flux: &traced.flux };
-            let old = (&flow, self.run.state().bed());
-            let control = mesh.interior(|face| {
-                let (site, braked) =
-                    (TerrainSite::new(&self.run.model.terrain, face.ahead), read(&traced.braked, face));
-                let held = self.run.model.scheme.parts.controlled(site, old, face.axis, braked, constants);
-                less(braked.as_f64(), held.as_f64()) * (new_depth[face] / time)
-            })?;
+        let flow = Flow { depth: &traced.input.depth, velocity: &traced.input.velocity, flux: &traced.flux };
+        let (old, scheme) = ((&flow, self.run.state().bed()), &self.run.model.scheme);
+        let controlled = |face: Face| {
+            let (site, braked) = (TerrainSite::new(&self.run.model.terrain, face.ahead), read(&traced.braked, face));
+            if scheme.has_banks { scheme.parts.controlled(site, old, face.axis, braked, constants) } else { braked }
+        };
+        let slowing = |face: Face, from: T, to: T| less(from.as_f64(), to.as_f64()) * (new_depth[face] / time);
+        if scheme.has_banks {
+            let control = mesh.interior(|face| slowing(face, read(&traced.braked, face), controlled(face)))?;
             forces.push((Term::Control, control));
+        }
+        for account in self.holders.values().copied().collect::<BTreeSet<_>>() {
+            let force = mesh.interior(|face| match self.holder(face) == Some(account) {
+                true => slowing(face, controlled(face), read(new, face)),
+                false => Amount::default(),
+            })?;
+            forces.push((self.term(account), force));
         }
         stage.forces = forces;
         Ok(())
@@ -400,6 +418,10 @@ impl<T: Real> Reader<'_, T> {
 
     /// u f − g q ∇(h + z)
     fn unspent(&self, face: Face) -> Amount {
+        // A weir's flux is not the scheme's.
+        if self.holder(face).is_some_and(|account| matches!(self.term(account), Term::Weir(_))) {
+            return Amount::default();
+        }
         let StageTrace { input, flux, .. } = &self.trace.stages[0];
         let velocity = read(&input.velocity, face);
         let depth = self.stencil(&input.depth, face, velocity);

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     MacGrid, Real, Side,
-    forcing::{Boundary, Friction, Infiltration, Map, Rain, Region, Series, Source, Wind},
+    forcing::{Boundary, Culvert, Friction, Infiltration, Map, Rain, Region, Series, Source, Weir, Wind},
 };
 
 fn pairs(first: (In<'_, f64>, &str), second: (In<'_, f64>, &str), count: usize) -> Outcome<Vec<(f64, f64)>> {
@@ -184,6 +184,69 @@ pub(super) extern "C" fn sw_set_pump(
         let outlet = region(outlet_xy, outlet_points, outlet_radius)?;
         let pump = Source::pump(intake, outlet, series(times, discharges, count, flags)?);
         Ok(with_stepper!(model, stepper => stepper.set_source(name.text("the name")?, pump))?)
+    })
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_set_weir(
+    model: Handle<'_>,
+    name: In<'_, c_char>,
+    xy: In<'_, f64>,
+    crests: In<'_, f64>,
+    points: usize,
+    coefficient: f64,
+) -> c_int {
+    change(model, |model| {
+        let weir = Weir::with_heights(xy.points("the line", points)?, crests.slice("the crests", points)?);
+        let (name, weir) = (name.text("the name")?, weir.with_coefficient(coefficient));
+        Ok(with_stepper!(model, stepper => stepper.set_weir(name, weir))?)
+    })
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_set_gate(
+    model: Handle<'_>,
+    name: In<'_, c_char>,
+    xy: In<'_, f64>,
+    points: usize,
+    coefficient: f64,
+    times: In<'_, f64>,
+    crests: In<'_, f64>,
+    count: usize,
+    flags: c_int,
+) -> c_int {
+    change(model, |model| {
+        let gate = Weir::new(xy.points("the line", points)?, series(times, crests, count, flags)?);
+        Ok(
+            with_stepper!(model, stepper => stepper.set_weir(name.text("the name")?, gate.with_coefficient(coefficient)))?,
+        )
+    })
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_set_culvert(
+    model: Handle<'_>,
+    name: In<'_, c_char>,
+    xy: In<'_, f64>,
+    width: f64,
+    height: f64,
+    inverts: In<'_, f64>,
+    invert_count: usize,
+    manning: f64,
+    entrance_loss: f64,
+    one_way: c_int,
+) -> c_int {
+    change(model, |model| {
+        let ends = xy.points("the ends", 2).map(|ends| [ends[0], ends[1]])?;
+        let barrel =
+            if width == 0.0 { Culvert::round(ends, height) } else { Culvert::rectangular(ends, width, height) };
+        let mut culvert = barrel.with_manning(manning).with_entrance_loss(entrance_loss);
+        if invert_count > 0 {
+            let inverts = inverts.exactly("the list of inverts", invert_count, 2)?;
+            culvert = culvert.with_inverts([inverts[0], inverts[1]]);
+        }
+        let culvert = if one_way == 0 { culvert } else { culvert.one_way() };
+        Ok(with_stepper!(model, stepper => stepper.set_culvert(name.text("the name")?, culvert))?)
     })
 }
 

@@ -40,9 +40,9 @@ const EARLIER: [Tag; 2] = [*b"ERDP", *b"ERLV"];
 const END: Tag = *b"DONE";
 
 /// The stored code of each kind of account is its index here, so new kinds go at the end.
-const ACCOUNT_KINDS: [AccountKind; 6] = {
+const ACCOUNT_KINDS: [AccountKind; 8] = {
     use AccountKind::*;
-    [Boundary, Source, SourceTerm, Rain, Infiltration, Edit]
+    [Boundary, Source, SourceTerm, Rain, Infiltration, Edit, Weir, Culvert]
 };
 
 impl<T: Real> Stepper<T> {

@@ -88,6 +88,11 @@ pub(crate) trait Process<T: Real>: Send + Sync {
     fn supplied(&self, _grid: &MacGrid) -> Result<Vec<(usize, Field<T>)>> {
         Ok(Vec::new())
     }
+
+    /// For the audit: the open faces on which each account may [impose](Self::impose_velocities) a velocity.
+    fn held_faces(&self) -> Vec<(usize, Axis, [isize; 2])> {
+        Vec::new()
+    }
 }
 
 /// What the water runs on.

@@ -14,7 +14,7 @@ pub struct Budget {
     pub initial: f64,
     /// The volume now.
     pub current: f64,
-    /// Each boundary and source that was ever set, in the order of setting.
+    /// Each boundary, source and structure that was ever set, in the order of setting.
     pub accounts: Vec<Account>,
 }
 
@@ -50,6 +50,10 @@ pub enum AccountKind {
     Infiltration,
     /// Calls of [`Stepper::set_state`](crate::Stepper::set_state) and [`Stepper::set_depth`](crate::Stepper::set_depth).
     Edit,
+    /// A [`Weir`](crate::forcing::Weir). Inflow is what passed to its right, and outflow to its left.
+    Weir,
+    /// A [`Culvert`](crate::forcing::Culvert). Inflow is what passed from its first end, and outflow to it.
+    Culvert,
 }
 
 /// The accounts that the stepper names itself.
@@ -64,14 +68,19 @@ impl Account {
 }
 
 impl Budget {
-    /// The volume that has entered.
+    /// All accounts but those of structures, whose water stays on the grid.
+    fn exchanges(&self) -> impl Iterator<Item = &Account> {
+        self.accounts.iter().filter(|account| !matches!(account.kind, AccountKind::Weir | AccountKind::Culvert))
+    }
+
+    /// The volume that has entered. What passes a weir or a culvert neither enters nor leaves.
     pub fn inflow(&self) -> f64 {
-        Total::of(self.accounts.iter().map(|account| account.inflow))
+        Total::of(self.exchanges().map(|account| account.inflow))
     }
 
     /// The volume that has left.
     pub fn outflow(&self) -> f64 {
-        Total::of(self.accounts.iter().map(|account| account.outflow))
+        Total::of(self.exchanges().map(|account| account.outflow))
     }
 
     /// The volume that the accounts do not explain, which is round-off.

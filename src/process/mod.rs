@@ -4,6 +4,7 @@
 
 pub(crate) mod boundaries;
 pub(crate) mod coriolis;
+pub(crate) mod culverts;
 pub(crate) mod drag;
 pub(crate) mod friction;
 pub(crate) mod hooks;
@@ -15,7 +16,9 @@ mod registry;
 pub(crate) mod series;
 pub(crate) mod soil;
 pub(crate) mod sources;
+mod spots;
 pub(crate) mod term;
+pub(crate) mod weirs;
 pub(crate) mod wind;
 
 pub(crate) use registry::Processes;

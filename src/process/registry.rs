@@ -1,6 +1,6 @@
 //! The list of all processes.
 
-use super::{boundaries, coriolis, friction, hooks::Process, rain, soil, sources, term, wind};
+use super::{boundaries, coriolis, culverts, friction, hooks::Process, rain, soil, sources, term, weirs, wind};
 use crate::real::Real;
 
 macro_rules! processes {
@@ -43,6 +43,8 @@ processes! {
     terms: term::Terms<T>,
     rain: rain::Rainfall<T>,
     sources: sources::Sources<T>,
+    culverts: culverts::Culverts<T>,
+    weirs: weirs::Weirs<T>,
     friction: friction::BedFriction<T>,
     soil: soil::Soil<T>,
 }

@@ -7,6 +7,7 @@ use super::{
     ledger::{AccountKind, Ledger, total_of_rows},
     region::Region,
     series::Series,
+    spots::images,
 };
 use crate::{
     error::{Error, Expect, Result},
@@ -181,17 +182,12 @@ impl<T: Real> Sources<T> {
 
     /// Lists the cells that gain water, with their images in the halo.
     fn rebuild_runs(&mut self, grid: &MacGrid) {
-        let images = |axis: Axis| {
-            let (cells, reach) =
-                (grid.shape()[axis as usize] as isize, HALO as isize * isize::from(grid.is_periodic(axis)));
-            (-reach..=reach).map(move |image| image * cells).filter(move |shift| shift.abs() < cells + HALO as isize)
-        };
         let held = grid.local_rows().start as isize - HALO as isize..(grid.local_rows().end + HALO) as isize;
         self.runs.clear();
         for (source, placed) in self.placed.iter().enumerate().filter(|(_, placed)| placed.outlet.is_none()) {
             for (j, columns) in &placed.cells.runs {
-                for j in images(Axis::Y).map(|shift| *j as isize + shift).filter(|j| held.contains(j)) {
-                    self.runs.extend(images(Axis::X).map(|shift| Run {
+                for j in images(grid, Axis::Y).map(|shift| *j as isize + shift).filter(|j| held.contains(j)) {
+                    self.runs.extend(images(grid, Axis::X).map(|shift| Run {
                         j,
                         columns: columns.start as isize + shift..columns.end as isize + shift,
                         source,

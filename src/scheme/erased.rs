@@ -45,6 +45,7 @@ pub(crate) trait Parts<T: Real>: Kernel<T> {
     fn convection(&self) -> &dyn Convection<T>;
     fn bed_depth(&self) -> &dyn Interpolation<T>;
     fn gradient(&self) -> &dyn Gradient<T>;
+    fn viscosity(&self) -> &dyn Viscosity<T>;
     /// See [`Composed::forces`].
     fn forces(&self, depth: FaceStencil<T>, bed: FaceStencil<T>, step_share: T, scale: T) -> [T; 2];
     /// See [`Composed::face_depth`].
@@ -85,6 +86,10 @@ impl<T: Real, C: Composed<T>> Parts<T> for C {
 
     fn bed_depth(&self) -> &dyn Interpolation<T> {
         Composed::bed_depth(self)
+    }
+
+    fn viscosity(&self) -> &dyn Viscosity<T> {
+        Composed::viscosity(self)
     }
 
     fn gradient(&self) -> &dyn Gradient<T> {

@@ -24,6 +24,8 @@ pub(crate) struct Trace<T: Real> {
     pub(crate) before: Vec<(usize, Field<T>)>,
     /// Each face that has a boundary: its side, its index along that, and the account.
     pub(crate) ports: Vec<(Side, usize, usize)>,
+    /// The faces that structures hold, by account.
+    pub(crate) held: Vec<(usize, Axis, [isize; 2])>,
     pub(crate) has_friction: bool,
 }
 
@@ -94,6 +96,7 @@ impl<T: Real> Simulation<T> {
             supplies: supplies.into_iter().flatten().collect(),
             before: before.collect::<Result<_>>()?,
             ports: ports.collect(),
+            held: self.processes.each().flat_map(|process| process.held_faces()).collect(),
             has_friction: self.processes.friction.is_some(),
         })
     }

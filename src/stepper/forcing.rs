@@ -7,11 +7,13 @@ use crate::{
     process::{
         boundaries::{Boundaries, Boundary},
         coriolis::Coriolis,
+        culverts::{Culvert, Culverts},
         friction::{BedFriction, Friction},
         rain::{Rain, Rainfall},
         soil::{Infiltration, Soil},
         sources::{Source, Sources},
         term::{SourceTerm, Terms},
+        weirs::{Weir, Weirs},
         wind::{Blowing, Wind},
     },
     real::Real,
@@ -51,6 +53,32 @@ impl<T: Real> Stepper<T> {
         Ok(())
     }
 
+    /// Sets a weir under a name, in place of any of that name.
+    ///
+    /// # Errors
+    /// With the name, if its line parts no two fluid cells, a value is out of range, or the budget has the name
+    /// for something else.
+    #[inline(never)]
+    pub fn set_weir(&mut self, name: &str, weir: Weir) -> Result<()> {
+        let Simulation { model, processes, progress, .. } = self.run_mut();
+        let (weirs, on) = (processes.weirs.get_or_insert_with(Weirs::new), model.on(&progress.state.bed));
+        weirs.set(name, weir, on, &mut progress.ledger).map_err(|error| error.named(name))
+    }
+
+    /// Sets a culvert under a name, in place of any of that name.
+    ///
+    /// # Errors
+    /// With the name, if an end is outside the grid or solid, both are in one cell, a value is out of range, `T` is
+    /// neither `f32` nor `f64`, or the budget has the name for something else.
+    #[inline(never)]
+    pub fn set_culvert(&mut self, name: &str, culvert: Culvert) -> Result<()> {
+        let Simulation { model, processes, progress, .. } = self.run_mut();
+        let (culverts, on) = (processes.culverts.get_or_insert_with(Culverts::new), model.on(&progress.state.bed));
+        culverts.set(name, culvert, on, &mut progress.ledger).map_err(|error| error.named(name))?;
+        self.run_mut().pin_tiles();
+        Ok(())
+    }
+
     /// Sets a source term of your own under a name, in place of any of that name.
     ///
     /// # Errors
@@ -61,7 +89,7 @@ impl<T: Real> Stepper<T> {
         terms.set(name, term, &mut progress.ledger).map_err(|error| error.named(name))
     }
 
-    /// Removes the boundary, source or term of that name. The budget keeps its account.
+    /// Removes the boundary, source, structure or term of that name. The budget keeps its account.
     ///
     /// # Errors
     /// If nothing has that name.

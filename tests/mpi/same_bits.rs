@@ -3,7 +3,10 @@
 use shallow_water::{
     Axis, Field, Location, MacGrid, Real, Scheme, Side, State, Stepper, VectorField,
     distributed::{DistributedStepper, Ranks},
-    forcing::{Boundary, CellWater, FaceWater, Friction, Infiltration, Rain, Region, Series, Source, SourceTerm, Wind},
+    forcing::{
+        Boundary, CellWater, Culvert, FaceWater, Friction, Infiltration, Rain, Region, Series, Source, SourceTerm,
+        Weir, Wind,
+    },
     observe::{Gauge, Section},
 };
 
@@ -103,6 +106,8 @@ impl Setting {
         let (intake, outlet) = (Region::rectangle(1.0..4.0, 2.0..58.0), Region::rectangle(31.0..33.0, 1.0..59.0));
         stepper.set_source("pump", Source::pump(intake, outlet, 1.5))?;
         stepper.set_source("drain", Source::new(Region::circle(36.0, 30.0, 5.0), -0.5))?;
+        stepper.set_weir("levee", Weir::with_heights([[0.0, 0.0], [16.0, 60.0]], [0.3, 0.6]))?;
+        stepper.set_culvert("culvert", Culvert::round([[2.5, 7.0], [6.5, 58.0]], 0.4))?;
         if !self.periodic {
             let tide = Series::linear([(0.0, 0.5), (2.0, 0.7), (4.0, 0.5)])?.repeated();
             for (name, boundary) in [

@@ -6,7 +6,7 @@ use super::{assert_refused, checkpoint, field};
 use crate::{
     Axis, Field, MacGrid, Real, Scheme, Side, State, Stepper, TimeStep,
     capi::{codes::*, forcing::*, guard, model::Model, pointers::*, results::*, run::*, setup::*},
-    forcing::{Boundary, Friction, Infiltration, Rain, Region, Series, Source, Wind},
+    forcing::{Boundary, Culvert, Friction, Infiltration, Rain, Region, Series, Source, Weir, Wind},
 };
 
 /// Makes calls on a model, each of which must succeed.
@@ -68,6 +68,10 @@ fn matches_rust<T: Real>(precision: Precision, (code, scheme): (SchemeCode, Sche
         sw_set_rating_curve(c"h".into(), north, 8.0, 16.0, In::of(&[0.5, 2.0]), In::of(&[0.1, 0.9]), 2);
         sw_set_source(c"i".into(), In::of(corners.as_flattened()), 3, 0.0, at, In::of(&flows), 3, held + repeated);
         sw_set_pump(c"j".into(), In::of(&[4.0, 2.0]), 1, 2.5, In::of(&[15.0, 5.0]), 1, 0.0, NONE, In::of(&[0.3]), 1, 0);
+        sw_set_weir(c"weir".into(), In::of(&[4.0, 0.0, 6.0, 6.0]), In::of(&[0.3, 0.4]), 2, 1.5);
+        sw_set_gate(c"gate".into(), In::of(&[14.0, 0.0, 14.0, 3.0]), 2, 1.6, at, In::of(&flows), 3, extended);
+        sw_set_culvert(c"pipe".into(), In::of(&[1.0, 0.5, 15.0, 4.5]), 0.0, 0.4, NONE, 0, 0.02, 0.7, 0);
+        sw_set_culvert(c"box".into(), In::of(&[1.0, 4.5, 9.0, 0.5]), 0.5, 0.3, In::of(&[0.3, 0.2]), 2, 0.013, 0.5, 1);
         sw_set_rain(at, In::of(&rates), 3, held + extended, In::of(&depth), CELLS);
         sw_set_infiltration(In::of(&[1e-4]), 1, In::of(&bed), CELLS, In::of(&[0.3]), 1);
         sw_set_coriolis(0.01);
@@ -114,6 +118,13 @@ fn matches_rust<T: Real>(precision: Precision, (code, scheme): (SchemeCode, Sche
         }
         stepper.set_source("i", Source::new(Region::polygon(corners), Series::held(points(flows))?.repeated()))?;
         stepper.set_source("j", Source::pump(Region::circle(4.0, 2.0, 2.5), Region::point(15.0, 5.0), 0.3))?;
+        stepper.set_weir("weir", Weir::with_heights([[4.0, 0.0], [6.0, 6.0]], [0.3, 0.4]).with_coefficient(1.5))?;
+        let gate = Weir::new([[14.0, 0.0], [14.0, 3.0]], Series::linear(points(flows))?.extended());
+        stepper.set_weir("gate", gate.with_coefficient(1.6))?;
+        let pipe = Culvert::round([[1.0, 0.5], [15.0, 4.5]], 0.4);
+        stepper.set_culvert("pipe", pipe.with_manning(0.02).with_entrance_loss(0.7))?;
+        let duct = Culvert::rectangular([[1.0, 4.5], [9.0, 0.5]], 0.5, 0.3);
+        stepper.set_culvert("box", duct.with_inverts([0.3, 0.2]).one_way())?;
         stepper.set_rain(Rain::patterned(Series::held(points(rates))?.extended(), cells(&depth)?))?;
         stepper.set_infiltration(Infiltration::green_ampt(T::of(1e-4), cells(&bed)?, T::of(0.3)))?;
         stepper.set_coriolis(0.01)?;

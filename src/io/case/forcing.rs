@@ -6,10 +6,11 @@ use super::doubts::{self, Law};
 use super::map::{Holds, MapInput};
 use super::rain::RainInput;
 use super::series::{SeriesReader, rating_curve};
+use super::structures::{self, CULVERT_KEYS, WEIR_KEYS};
 use super::survey::Survey;
 use super::terrain::Terrain;
 use crate::error::Expect;
-use crate::forcing::{Boundary, Friction, Infiltration, Region, Series, Source, Wind};
+use crate::forcing::{Boundary, Culvert, Friction, Infiltration, Region, Series, Source, Weir, Wind};
 use crate::io::error::Result;
 use crate::io::units::{MM_PER_HOUR, Quantity};
 use crate::io::{Date, Georeference, Warning};
@@ -28,6 +29,8 @@ pub(super) struct Forcing {
     coriolis: f64,
     boundaries: Vec<Named<Boundary>>,
     sources: Vec<Named<Source>>,
+    weirs: Vec<Named<Weir>>,
+    culverts: Vec<Named<Culvert>>,
     end: f64,
 }
 
@@ -100,6 +103,15 @@ impl Forcing {
                 let table = value.table(&["name", "x", "y", "radius", "polygon", "discharge", "outlet"])?;
                 names.give(value, &table, format!("source {}", index + 1), reader.source(&table)?)
             })?,
+            weirs: root.each("weir", |index, value| {
+                let table = value.table(WEIR_KEYS)?;
+                let levels = SeriesReader { terrain, start, end, quantity: Quantity::Length, expect: Expect::Finite };
+                names.give(value, &table, format!("weir {}", index + 1), structures::weir(&table, levels)?)
+            })?,
+            culverts: root.each("culvert", |index, value| {
+                let table = value.table(CULVERT_KEYS)?;
+                names.give(value, &table, format!("culvert {}", index + 1), structures::culvert(&table, terrain)?)
+            })?,
         })
     }
 
@@ -148,6 +160,12 @@ impl Forcing {
         let outlet = boundaries::set(stepper, named, self.end, warnings)?;
         for Named { origin, name, item } in &self.sources {
             origin.check(stepper.set_source(name, item.clone()))?;
+        }
+        for Named { origin, name, item } in &self.weirs {
+            origin.check(stepper.set_weir(name, item.clone()))?;
+        }
+        for Named { origin, name, item } in &self.culverts {
+            origin.check(stepper.set_culvert(name, item.clone()))?;
         }
         let has_sink = self.sources.iter().any(|source| source.item.discharge.range(0.0, self.end).0 < 0.0);
         if let Some(RainInput { origin, .. }) = self.rain.as_ref().filter(|_| runoff > 0.0 && !has_sink) {

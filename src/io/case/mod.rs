@@ -26,6 +26,7 @@ mod results;
 mod run;
 mod series;
 mod signals;
+mod structures;
 mod survey;
 mod terrain;
 mod timetable;
@@ -60,6 +61,8 @@ const KEYS: &[&str] = &[
     "coriolis",
     "boundary",
     "source",
+    "weir",
+    "culvert",
     "section",
     "output",
     "checkpoint",

@@ -10,7 +10,11 @@ use super::terrain::Terrain;
 use crate::forcing::Region;
 use crate::io::error::{ErrorKind, Result};
 use crate::io::gauges::{NAME, NAME_SYNONYMS, read_gauges_in};
+use crate::io::units::Unit;
 use crate::io::{Feature, GaugeSite, Layer, Shape};
+
+/// Its points, and perhaps their heights.
+type Line = (Vec<[f64; 2]>, Option<Vec<f64>>);
 
 impl Terrain {
     /// One line, in metres. The parts of a file may follow on from each other.
@@ -33,10 +37,21 @@ impl Terrain {
 
     /// Any number of lines, in metres. A polygon gives its outlines.
     pub(super) fn lines(&self, value: &Value) -> Result<Vec<Vec<[f64; 2]>>> {
+        Ok(self.lines_with_heights(value)?.into_iter().map(|line| line.0).collect())
+    }
+
+    /// Those lines, with the heights that a file gives them in the unit of the terrain's.
+    pub(super) fn lines_with_heights(&self, value: &Value) -> Result<Vec<Line>> {
         let written = |points| Shape::Line { points, heights: None };
         let features =
             self.features(value, written, |shape| !matches!(shape, Shape::Point(_)), "a line or a polygon")?;
-        Ok(features.shapes().flat_map(Shape::paths).map(|path| self.path_in_metres(path)).collect())
+        let metres = self.height.in_units_of(&Unit::metre());
+        let heights = |shape: &Shape| match shape {
+            Shape::Line { heights: Some(heights), .. } => Some(heights.iter().map(|height| height * metres).collect()),
+            _ => None,
+        };
+        let paths = features.shapes().flat_map(|shape| shape.paths().into_iter().map(move |path| (shape, path)));
+        Ok(paths.map(|(shape, path)| (self.path_in_metres(path), heights(shape))).collect())
     }
 
     /// Polygons, in the terrain's coordinates. A line that ends where it starts is one too.

@@ -9,6 +9,7 @@ mod rain_grids;
 mod rain_zones;
 mod reprojection;
 mod resampling;
+mod structures;
 mod systems;
 mod vectors;
 mod warnings;

@@ -12,6 +12,7 @@ mod rivers;
 mod series;
 mod slanted;
 mod sources;
+mod structures;
 mod swashes;
 mod tides;
 mod walls;
