@@ -295,6 +295,12 @@ module shallow_water
       real(c_double), value :: parameter
     end function
 
+    integer(c_int) function sw_set_viscosity(model, constant, smagorinsky) bind(c)
+      import
+      type(c_ptr), value :: model
+      real(c_double), value :: constant, smagorinsky
+    end function
+
     integer(c_int) function sw_set_wind(model, times, x_stresses, y_stresses, count, flags, water_density) bind(c)
       import
       type(c_ptr), value :: model
@@ -400,6 +406,39 @@ module shallow_water
       type(c_ptr), value :: model
       character(kind=c_char), intent(in) :: name(*)
       real(c_double), intent(out) :: volumes(*)
+    end function
+
+    integer(c_int) function sw_set_tracer(model, name, initial, count, diffusivity, decay) bind(c)
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), intent(in) :: initial(*)
+      integer(c_size_t), value :: count
+      real(c_double), value :: diffusivity, decay
+    end function
+
+    integer(c_int) function sw_set_concentration(model, tracer, account, times, values, count, flags) bind(c)
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: tracer(*), account(*)
+      real(c_double), intent(in) :: times(*), values(*)
+      integer(c_size_t), value :: count
+      integer(c_int), value :: flags
+    end function
+
+    integer(c_int) function sw_get_tracer(model, name, values, count) bind(c)
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), intent(out) :: values(*)
+      integer(c_size_t), value :: count
+    end function
+
+    integer(c_int) function sw_get_tracer_budget(model, name, amounts) bind(c)
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), intent(out) :: amounts(*)
     end function
 
     integer(c_int) function sw_save_checkpoint(model, path) bind(c)

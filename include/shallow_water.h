@@ -197,9 +197,29 @@ int sw_set_infiltration(sw_model *model, const double *conductivity, size_t cond
 /* f = 2 Omega sin(latitude), in 1/s. */
 int sw_set_coriolis(sw_model *model, double parameter);
 
+/* An eddy viscosity in m2/s, and Smagorinsky's coefficient for more. With both 0, it ends. */
+int sw_set_viscosity(sw_model *model, double constant, double smagorinsky);
+
 /* Two SERIES in Pa, and the water's density in kg/m3. A `count` of 0 ends the wind. */
 int sw_set_wind(sw_model *model, const double *times, const double *x_stresses, const double *y_stresses,
                 size_t count, int flags, double water_density);
+
+/* ---- Tracers ---- */
+
+/* Sets a tracer, in place of any of that name: a MAP of its concentration, its diffusivity in m2/s
+ * and its rate of decay in 1/s. */
+int sw_set_tracer(sw_model *model, const char *name, const double *initial, size_t count, double diffusivity,
+                  double decay);
+
+/* A SERIES of the concentration in what a boundary, a source or "rain" brings. It is 0 until set. */
+int sw_set_concentration(sw_model *model, const char *tracer, const char *account, const double *times,
+                         const double *values, size_t count, int flags);
+
+/* Writes the concentration of each cell. It is 0 in solid cells, and means nothing in dry ones. */
+int sw_get_tracer(sw_model *model, const char *name, double *values, size_t count);
+
+/* Writes 6 amounts: initial, current, entered, left, decayed, and what those do not explain. */
+int sw_get_tracer_budget(sw_model *model, const char *name, double *amounts);
 
 /* ---- Time ---- */
 

@@ -16,6 +16,8 @@ pub use crate::process::{
     soil::Infiltration,
     sources::Source,
     term::{CellWater, FaceWater, SourceTerm},
+    tracers::Tracer,
+    viscosity::EddyViscosity,
     weirs::Weir,
     wind::Wind,
 };

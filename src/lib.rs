@@ -65,6 +65,7 @@ pub use launch::Processes;
 /// The crate whose `Float` is the bound of [`Real`].
 pub use num_traits;
 pub use process::ledger::{Account, AccountKind, Budget};
+pub use process::{tracers::TracerBudget, transfers::Transfers};
 pub use real::Real;
 pub use rows::InstructionSet;
 pub use scheme::{Operators, Scheme, family};
@@ -78,4 +79,5 @@ pub use stepper::{Observer, Stepper};
 #[doc = include_str!("../docs/guide.md")]
 #[doc = include_str!("../docs/forcing.md")]
 #[doc = include_str!("../docs/balances.md")]
+#[doc = include_str!("../docs/mixing.md")]
 struct Manual;

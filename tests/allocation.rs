@@ -6,7 +6,8 @@ use shallow_water::{
     Scheme, Side, Stepper,
     exact::PartialDamBreak,
     forcing::{
-        Boundary, CellWater, Culvert, Friction, Infiltration, Rain, Region, Series, Source, SourceTerm, Weir, Wind,
+        Boundary, CellWater, Culvert, EddyViscosity, Friction, Infiltration, Rain, Region, Series, Source, SourceTerm,
+        Tracer, Weir, Wind,
     },
 };
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region as Counter, StatsAlloc};
@@ -30,12 +31,15 @@ fn allocations() -> usize {
     stepper.set_infiltration(Infiltration::constant(1e-6)).unwrap();
     stepper.set_wind(Wind::stress(0.1, 0.2)).unwrap();
     stepper.set_coriolis(1e-4).unwrap();
+    stepper.set_viscosity(EddyViscosity::constant(0.1).with_smagorinsky(0.2)).unwrap();
     stepper.set_boundary("river", Boundary::discharge(Side::West, 100.0)).unwrap();
     stepper.set_boundary("sea", Boundary::open(Side::East)).unwrap();
     stepper.set_source("pump", Source::pump(Region::point(20.0, 20.0), Region::circle(150.0, 20.0, 5.0), 3.0)).unwrap();
     stepper.set_weir("weir", Weir::new([[30.0, 0.0], [60.0, 200.0]], 4.0)).unwrap();
     stepper.set_culvert("culvert", Culvert::round([[20.0, 50.0], [150.0, 50.0]], 1.0)).unwrap();
     stepper.set_term("evaporation", Evaporation).unwrap();
+    stepper.set_tracer("salt", Tracer::new(1.0).with_diffusivity(0.1).with_decay(0.01)).unwrap();
+    stepper.set_concentration("salt", "river", 2.0).unwrap();
     stepper.track_envelopes(1e-3, 1e-2).unwrap();
     // The first steps size the working space, and start the pool's threads.
     stepper.run_until(0.5).unwrap();

@@ -52,6 +52,10 @@ pub enum Term {
     Weir(String),
     /// The culvert of this name.
     Culvert(String),
+    /// τ : ∇u, which the [`EddyViscosity`](crate::forcing::EddyViscosity) dissipates. It is never negative.
+    EddyDissipation,
+    /// The rest of the work against it: what its stresses pass on, and the error of its explicit step.
+    EddyTransport,
 }
 
 impl Term {
@@ -76,6 +80,8 @@ impl fmt::Display for Term {
             Self::Control => f.pad("control"),
             Self::Weir(name) => f.pad(&format!("weir \"{name}\"")),
             Self::Culvert(name) => f.pad(&format!("culvert \"{name}\"")),
+            Self::EddyDissipation => f.pad("eddy dissipation"),
+            Self::EddyTransport => f.pad("eddy transport"),
             Self::KineticResidual => f.pad("kinetic residual"),
             Self::PotentialResidual => f.pad("potential residual"),
             Self::ExchangeResidual => f.pad("exchange residual"),

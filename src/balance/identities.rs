@@ -121,6 +121,12 @@ impl Record {
         let mut terms = vec![(Term::Change, change), (Term::Transport, transport)];
         for (index, (term, _)) in self.stages[0].forces.iter().enumerate() {
             let work = |face| self.mean(|stage| stage.forces[index].1[face]) * self.new.velocity[face];
+            if *term == Term::EddyTransport {
+                let lost = |face| self.mean(|stage| exact(stage.dissipation.as_ref().map_or(0.0, |lost| lost[face])));
+                terms.push((Term::EddyDissipation, mesh.interior(lost)?));
+                terms.push((Term::EddyTransport, mesh.interior(|face| work(face) - lost(face))?));
+                continue;
+            }
             terms.push((term.clone(), mesh.interior(work)?));
         }
         terms.push((Term::KineticResidual, residual));

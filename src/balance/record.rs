@@ -75,6 +75,8 @@ pub(super) struct Stage {
     pub(super) viscous: Faces<f64>,
     /// What each force takes from ∂(h u)/∂t on the interior faces.
     pub(super) forces: Vec<(Term, Faces<Amount>)>,
+    /// The part of the eddies' work that they dissipate.
+    pub(super) dissipation: Option<Faces<f64>>,
 }
 
 /// What crosses a dual face.
@@ -268,6 +270,7 @@ impl<T: Real> Reader<'_, T> {
             felt_depth: mesh.read_cells(self.felt(index))?,
             viscous: mesh.centres(|at| centres[at].map_or(0.0, |carried| carried.pressure.as_f64()))?,
             forces: Vec::new(),
+            dissipation: traced.dissipation.as_ref().map(|lost| mesh.read_faces(lost)).transpose()?,
         };
         if self.run.model.scheme.has_banks {
             let crosswind = |carried: Carried<T>| [-(carried.mass_flux * carried.crosswind); 2];
@@ -332,6 +335,7 @@ impl<T: Real> Reader<'_, T> {
             let term = match kick {
                 Force::Coriolis => Term::Coriolis,
                 Force::Wind => Term::Wind,
+                Force::Eddies => Term::EddyTransport,
                 Force::Term(account) => self.term(*account),
             };
             forces.push((term, push(&dual_depth, velocity, kicked, step)?));

@@ -13,7 +13,9 @@ use super::{
 };
 use crate::{
     MacGrid, Real, Side,
-    forcing::{Boundary, Culvert, Friction, Infiltration, Map, Rain, Region, Series, Source, Weir, Wind},
+    forcing::{
+        Boundary, Culvert, EddyViscosity, Friction, Infiltration, Map, Rain, Region, Series, Source, Weir, Wind,
+    },
 };
 
 fn pairs(first: (In<'_, f64>, &str), second: (In<'_, f64>, &str), count: usize) -> Outcome<Vec<(f64, f64)>> {
@@ -21,7 +23,7 @@ fn pairs(first: (In<'_, f64>, &str), second: (In<'_, f64>, &str), count: usize) 
     Ok(first.iter().copied().zip(second.iter().copied()).collect())
 }
 
-fn series(times: In<'_, f64>, values: In<'_, f64>, count: usize, flags: c_int) -> Outcome<Series> {
+pub(super) fn series(times: In<'_, f64>, values: In<'_, f64>, count: usize, flags: c_int) -> Outcome<Series> {
     let has = |flag: SeriesFlag| flags & flag as c_int != 0;
     // Extended and repeated exclude each other.
     if !(0..SeriesFlag::Extended as c_int | SeriesFlag::Repeated as c_int).contains(&flags) {
@@ -39,7 +41,7 @@ fn series(times: In<'_, f64>, values: In<'_, f64>, count: usize, flags: c_int) -
     })
 }
 
-fn map<T: Real>(grid: &MacGrid, what: &'static str, values: In<'_, f64>, count: usize) -> Outcome<Map<T>> {
+pub(super) fn map<T: Real>(grid: &MacGrid, what: &'static str, values: In<'_, f64>, count: usize) -> Outcome<Map<T>> {
     Ok(match count {
         1 => T::of(values.slice(what, 1)?[0]).into(),
         _ => cells::<T>(grid, values.exactly(what, count, grid.shape().iter().product())?)?.into(),
@@ -331,6 +333,13 @@ pub(super) extern "C" fn sw_set_infiltration(
 #[unsafe(no_mangle)]
 pub(super) extern "C" fn sw_set_coriolis(model: Handle<'_>, parameter: f64) -> c_int {
     change(model, |model| Ok(with_stepper!(model, stepper => stepper.set_coriolis(parameter))?))
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_set_viscosity(model: Handle<'_>, constant: f64, smagorinsky: f64) -> c_int {
+    let law =
+        ([constant, smagorinsky] != [0.0; 2]).then(|| EddyViscosity::constant(constant).with_smagorinsky(smagorinsky));
+    change(model, |model| Ok(with_stepper!(model, stepper => stepper.set_viscosity(law))?))
 }
 
 #[unsafe(no_mangle)]

@@ -19,6 +19,7 @@ mod run;
 mod setup;
 #[cfg(test)]
 mod tests;
+mod tracers;
 
 use std::{
     ffi::{CString, c_int},

@@ -37,6 +37,8 @@ const SOIL: Tag = *b"SOIL";
 const ENVELOPES: Tag = *b"ENVL";
 const PEAKS: [Tag; 3] = [*b"PKDP", *b"PKSP", *b"PKAR"];
 const EARLIER: [Tag; 2] = [*b"ERDP", *b"ERLV"];
+const TRACER: Tag = *b"TRCR";
+const CONCENTRATION: Tag = *b"CONC";
 const END: Tag = *b"DONE";
 
 /// The stored code of each kind of account is its index here, so new kinds go at the end.
@@ -47,7 +49,7 @@ const ACCOUNT_KINDS: [AccountKind; 8] = {
 
 impl<T: Real> Stepper<T> {
     /// Writes all that a run needs to go on with the same bits: the state, the clock, the budget,
-    /// the envelopes, the soil and the water beyond open sides. The forcing itself is not stored.
+    /// the envelopes, the soil, the tracers and the water beyond open sides. The forcing itself is not stored.
     ///
     /// ```
     /// use shallow_water::{Field, MacGrid, Scheme, State, Stepper};
@@ -91,7 +93,7 @@ impl<T: Real> Stepper<T> {
     /// # Errors
     /// [`Error::Checkpoint`] if the checkpoint is truncated, damaged or newer than this release, or
     /// differs in its grid, precision, scheme, gravity, the names and places of its boundaries, its
-    /// having infiltration, or the depths of its envelopes. The stepper is then as it was.
+    /// having infiltration, its tracers, or the depths of its envelopes. The stepper is then as it was.
     pub fn restore_checkpoint(&mut self, mut reader: impl Read) -> Result<()> {
         agreed(self.link(), restore::read(self.run(), &mut reader, Vec::new()))?.apply(self.run_mut());
         Ok(())

@@ -12,7 +12,9 @@ impl<T: Real> Stepper<T> {
         let Simulation { model, processes, progress, .. } = self.run_mut();
         let peaks = progress.tracker.iter_mut().flat_map(|tracker| &mut tracker.peaks.0);
         let soil = processes.soil.iter_mut().map(|soil| &mut soil.taken);
-        let fields = peaks.chain(soil).chain([&mut progress.state.bed]).map(|field| &mut field.plane);
+        let tracers =
+            processes.tracers.iter_mut().flat_map(|tracers| &mut tracers.all).map(|own| &mut own.concentration);
+        let fields = peaks.chain(soil).chain(tracers).chain([&mut progress.state.bed]).map(|field| &mut field.plane);
         let take = |plane| Ok(std::mem::replace(plane, Plane::uniform(&grid, T::zero())?));
         let spare = agreed(&*model.link, fields.chain(progress.state.water.planes_mut()).map(take).collect())?;
         self.restore_file_into(path, spare)?;

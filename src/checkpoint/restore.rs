@@ -3,8 +3,8 @@
 use std::{fmt::Display, io::Read};
 
 use super::{
-    ACCOUNT_KINDS, AXES, BED, BOUNDARIES, BUDGET, CLOCK, DEPTH, EARLIER, END, ENVELOPES, MASK, PEAKS, SCHEME, SOIL,
-    VELOCITY,
+    ACCOUNT_KINDS, AXES, BED, BOUNDARIES, BUDGET, CLOCK, CONCENTRATION, DEPTH, EARLIER, END, ENVELOPES, MASK, PEAKS,
+    SCHEME, SOIL, TRACER, VELOCITY,
     record::{Reader, Tag, width},
 };
 use crate::{
@@ -13,12 +13,16 @@ use crate::{
     grid::{Axis, FLUID, MacGrid, Side, WALL},
     process::{boundaries::characteristics::Crossing, ledger::Ledger},
     real::{Real, Total},
+    rows::halo,
     state::{State, Water},
     step::{Peaks, Simulation, Tracker},
 };
 
 /// The water outside, and the last flux, at each port of a boundary.
 type Ports<T> = Vec<(Crossing<T>, T)>;
+
+/// A concentration, its accounts, and the amount that has decayed.
+type SavedTracer<T> = (Field<T>, Ledger, Total<f64>);
 
 /// The held rows of a checkpoint that fits a stepper.
 pub(super) struct Saved<T: Real> {
@@ -31,6 +35,8 @@ pub(super) struct Saved<T: Real> {
     ports: Vec<Ports<T>>,
     soil: Option<Field<T>>,
     tracker: Option<Tracker<T>>,
+    /// In the order of the stepper's.
+    tracers: Vec<SavedTracer<T>>,
 }
 
 impl<T: Real> Saved<T> {
@@ -44,6 +50,10 @@ impl<T: Real> Saved<T> {
         }
         if let Some((soil, taken)) = run.processes.soil.as_mut().zip(self.soil) {
             soil.taken = taken;
+        }
+        for (tracer, saved) in run.processes.tracers.iter_mut().flat_map(|tracers| &mut tracers.all).zip(self.tracers) {
+            (tracer.concentration, tracer.ledger, tracer.decayed) = saved;
+            halo::refresh(&run.model.terrain.grid, [&mut tracer.concentration.plane], &*run.model.link);
         }
         run.adopt_state();
         // The saved rate also knows the boundaries and pumps of the last step.
@@ -76,9 +86,10 @@ pub(super) fn read<T: Real>(run: &Simulation<T>, source: &mut dyn Read, mut spar
     same(other_setup, "infiltration", presence(has_soil), presence(run.processes.soil.is_some()))?;
     let soil = has_soil.then(|| field(input, SOIL, grid, spare, f64::is_finite)).transpose()?;
     let tracker = envelopes(input, run, spare)?;
+    let tracers = tracers(input, run, &ledger, spare)?;
     input.open(END)?;
     let state = State { bed, water: Water { depth, velocity } };
-    Ok(Saved { steps, time, rate, state, ledger, ports, soil, tracker })
+    Ok(Saved { steps, time, rate, state, ledger, ports, soil, tracker, tracers })
 }
 
 fn is_depth(value: f64) -> bool {
@@ -211,6 +222,31 @@ fn boundaries<T: Real>(input: &mut Reader<'_>, run: &Simulation<T>) -> Result<Ve
         Some(slot) => Err(one_sided(name_of(slot), false)),
         None => Ok(ports),
     }
+}
+
+/// Their accounts take the indices of the `water`'s.
+fn tracers<T: Real>(
+    input: &mut Reader<'_>,
+    run: &Simulation<T>,
+    water: &Ledger,
+    spare: &mut Vec<Plane<T>>,
+) -> Result<Vec<SavedTracer<T>>> {
+    let all = run.processes.tracers.as_ref().map_or(&[][..], |tracers| &tracers.all);
+    let one_sided = |name: &str, saved| {
+        other_setup([format!("the tracer {name:?}"), presence(saved).into(), presence(!saved).into()])
+    };
+    let mut saved = vec![None; all.len()];
+    while input.is_next(TRACER)? {
+        input.open(TRACER)?;
+        let (name, decayed) = (input.text()?, Total { sum: input.real(|_| true)?, lost: input.real(|_| true)? });
+        let slot = all.iter().position(|tracer| tracer.name == name).ok_or_else(|| one_sided(&name, true))?;
+        let ledger = budget(input, water)?;
+        if ledger.entries.len() > water.entries.len() {
+            return Err(input.damaged("a tracer has an account that the water lacks"));
+        }
+        saved[slot] = Some((field(input, CONCENTRATION, run.grid(), spare, f64::is_finite)?, ledger, decayed));
+    }
+    saved.into_iter().zip(all).map(|(saved, tracer)| saved.ok_or_else(|| one_sided(&tracer.name, false))).collect()
 }
 
 /// Saved envelopes go on even if the stepper was not tracking any, so that none are lost.

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::{
-    ACCOUNT_KINDS, AXES, BED, BOUNDARIES, BUDGET, CLOCK, DEPTH, EARLIER, END, ENVELOPES, MASK, PEAKS, SCHEME, SOIL,
-    VELOCITY,
+    ACCOUNT_KINDS, AXES, BED, BOUNDARIES, BUDGET, CLOCK, CONCENTRATION, DEPTH, EARLIER, END, ENVELOPES, MASK, PEAKS,
+    SCHEME, SOIL, TRACER, VELOCITY,
     record::{Payload, Tag, Writer, width},
 };
 use crate::{
@@ -92,6 +92,14 @@ fn write<T: Real>(run: &Simulation<T>, sink: &mut dyn Write) -> Result<()> {
         for (tag, peak) in PEAKS.into_iter().zip(&tracker.peaks.0).chain(earlier) {
             parts.field(&mut out, tag, peak)?;
         }
+    }
+    for tracer in run.processes.tracers.iter().flat_map(|tracers| &tracers.all) {
+        out.record(TRACER, |payload| {
+            payload.text(&tracer.name);
+            payload.reals(&[tracer.decayed.sum, tracer.decayed.lost]);
+        })?;
+        out.record(BUDGET, |payload| budget(payload, &tracer.ledger))?;
+        parts.field(&mut out, CONCENTRATION, &tracer.concentration)?;
     }
     out.record(END, |_| {})?;
     out.flush()

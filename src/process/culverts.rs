@@ -419,15 +419,14 @@ impl<T: Real> Process<T> for Culverts<T> {
         }
     }
 
-    fn supplied(&self, grid: &MacGrid) -> Result<Vec<(usize, Field<T>)>> {
-        let of_culvert = |placed: &Placed| {
-            let mut gain = Field::zeros(grid)?;
-            for (end, volume) in [-placed.volume, placed.volume].into_iter().enumerate() {
-                gain.plane.set(placed.cells[end], T::of(volume / placed.areas[end]));
+    fn supplied(&self, account: usize, depth: &mut Field<T>) -> bool {
+        let Some(placed) = self.placed.iter().find(|placed| placed.account == account) else { return false };
+        for (end, volume) in [-placed.volume, placed.volume].into_iter().enumerate() {
+            if depth.row_range().contains(&(placed.cells[end][1] as usize)) {
+                depth.plane.set(placed.cells[end], T::of(volume / placed.areas[end]));
             }
-            Ok((placed.account, gain))
-        };
-        self.placed.iter().map(of_culvert).collect()
+        }
+        true
     }
 
     fn held_faces(&self) -> Vec<(usize, Axis, [isize; 2])> {

@@ -53,6 +53,11 @@ pub(crate) trait Process<T: Real>: Send + Sync {
         0.0
     }
 
+    /// The rate at which it damps the water that it has prepared for. This adds to that of the waves.
+    fn damping(&self) -> f64 {
+        0.0
+    }
+
     /// The blocks of row `j` in which, or next to which, it will [`supply`](Self::supply) water.
     fn wets(&self, _frame: &Frame<'_, T>, _j: isize) -> Blocks {
         Blocks::NONE
@@ -84,9 +89,10 @@ pub(crate) trait Process<T: Real>: Send + Sync {
     /// Ends a step that has succeeded: takes its last from the new `depth`, and books its volumes.
     fn accept(&mut self, _attempt: &Attempt<'_, T>, _depth: &mut Field<T>, _ledger: &mut Ledger) {}
 
-    /// For the audit: the depth that each of its accounts was to [`supply`](Self::supply) in the last step.
-    fn supplied(&self, _grid: &MacGrid) -> Result<Vec<(usize, Field<T>)>> {
-        Ok(Vec::new())
+    /// If `account` is its own, says so, and writes over zeros the `depth` that this was to [`supply`](Self::supply)
+    /// in the last step.
+    fn supplied(&self, _account: usize, _depth: &mut Field<T>) -> bool {
+        false
     }
 
     /// For the audit: the open faces on which each account may [impose](Self::impose_velocities) a velocity.
@@ -164,6 +170,7 @@ pub(crate) enum Probed {
 pub(crate) enum Force {
     Coriolis,
     Wind,
+    Eddies,
     /// A user's term, by account.
     Term(usize),
 }

@@ -3,6 +3,7 @@
 //! No process knows of another. They share the [`hooks`] of a step, the [`ledger`], series, maps and the law of drag.
 
 pub(crate) mod boundaries;
+mod contact;
 pub(crate) mod coriolis;
 pub(crate) mod culverts;
 pub(crate) mod drag;
@@ -18,6 +19,9 @@ pub(crate) mod soil;
 pub(crate) mod sources;
 mod spots;
 pub(crate) mod term;
+pub(crate) mod tracers;
+pub(crate) mod transfers;
+pub(crate) mod viscosity;
 pub(crate) mod weirs;
 pub(crate) mod wind;
 

@@ -287,11 +287,13 @@ impl<T: Real> Process<T> for Rainfall<T> {
         ledger.book(self.account, [volume, 0.0, 0.0]);
     }
 
-    fn supplied(&self, grid: &MacGrid) -> Result<Vec<(usize, Field<T>)>> {
-        let depth = Field::from_fn(grid, |i, j| match (&self.layout, self.pattern.at([i as isize, j as isize])) {
-            (Layout::Zones, zone) => self.in_zone(zone),
-            (_, weight) => T::of(self.fallen[0]) * weight,
-        })?;
-        Ok(vec![(self.account, depth)])
+    fn supplied(&self, account: usize, depth: &mut Field<T>) -> bool {
+        if account == self.account && self.is_raining {
+            depth.update(|[i, j], _| match (&self.layout, self.pattern.at([i as isize, j as isize])) {
+                (Layout::Zones, zone) => self.in_zone(zone),
+                (_, weight) => T::of(self.fallen[0]) * weight,
+            });
+        }
+        account == self.account
     }
 }

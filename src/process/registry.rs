@@ -40,6 +40,7 @@ processes! {
     boundaries: boundaries::Boundaries<T>,
     coriolis: coriolis::Coriolis<T>,
     wind: wind::Blowing<T>,
+    eddies: super::viscosity::Eddies<T>,
     terms: term::Terms<T>,
     rain: rain::Rainfall<T>,
     sources: sources::Sources<T>,
@@ -47,4 +48,5 @@ processes! {
     weirs: weirs::Weirs<T>,
     friction: friction::BedFriction<T>,
     soil: soil::Soil<T>,
+    tracers: super::tracers::Tracers<T>,
 }

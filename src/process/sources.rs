@@ -268,12 +268,15 @@ impl<T: Real> Process<T> for Sources<T> {
         }
     }
 
-    fn supplied(&self, grid: &MacGrid) -> Result<Vec<(usize, Field<T>)>> {
-        let of_source = |(source, placed): (usize, &Placed)| {
-            let covers = |i, j| self.runs_in(j).any(|run| run.source == source && run.columns.contains(&i));
-            let gain = |i: usize, j: usize| if covers(i as isize, j as isize) { self.gains[source] } else { T::zero() };
-            Ok((placed.account, Field::from_fn(grid, gain)?))
-        };
-        self.placed.iter().enumerate().map(of_source).collect()
+    fn supplied(&self, account: usize, depth: &mut Field<T>) -> bool {
+        let Some(source) = self.placed.iter().position(|placed| placed.account == account) else { return false };
+        for (j, columns) in self.placed[source].cells.runs.iter().filter(|_| self.placed[source].outlet.is_none()) {
+            for i in columns.clone() {
+                if depth.grid().is_fluid(i, *j) {
+                    depth.plane.set([i as isize, *j as isize], self.gains[source]);
+                }
+            }
+        }
+        true
     }
 }

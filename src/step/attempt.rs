@@ -23,7 +23,8 @@ impl<T: Real> Simulation<T> {
     /// if it failed. It gives up early once the rate is known to exceed `tolerated`.
     pub(super) fn attempt(&mut self, interval: Interval, tolerated: f64, probe: Option<&Probe<'_, T>>) -> f64 {
         self.set_speeds_aside();
-        let rate = self.compute(interval, tolerated, probe);
+        self.scratch.transfers.iter_mut().for_each(|transfers| transfers.begin());
+        let rate = self.recording(probe, |run, probe| run.compute(interval, tolerated, probe));
         self.put_speeds_back();
         rate
     }
@@ -37,6 +38,7 @@ impl<T: Real> Simulation<T> {
             processes.each_mut().fold(0.0, |rate, process| max(process.prepare(attempt, stage, water), rate))
         };
         let mut rate = prepare(processes, 0, &mut state.water);
+        let unseen = processes.each().fold(unseen, |rate, process| rate + process.damping());
         if max(rate, unseen) > tolerated {
             return max(rate, unseen);
         }
@@ -62,6 +64,11 @@ impl<T: Real> Simulation<T> {
 
     /// Makes the candidate the state, and lets the processes end the step.
     pub(super) fn accept(&mut self, interval: Interval, rate: f64, probe: Option<&Probe<'_, T>>) {
+        self.recording(probe, |run, probe| run.commit(interval, rate, probe));
+        self.carry(interval);
+    }
+
+    fn commit(&mut self, interval: Interval, rate: f64, probe: Option<&Probe<'_, T>>) {
         let Self { model, processes, progress, scratch } = self;
         let Progress { state, ledger, steps, .. } = progress;
         std::mem::swap(&mut state.water, &mut scratch.candidate);
@@ -94,7 +101,7 @@ impl<T: Real> Simulation<T> {
 
 impl<T: Real> Model<T> {
     /// A try at the step that follows so many `steps`.
-    fn attempt<'a>(
+    pub(super) fn attempt<'a>(
         &'a self,
         bed: &'a Field<T>,
         sweeper: &Sweeper<Workspace<T>>,

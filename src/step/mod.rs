@@ -1,6 +1,7 @@
 //! A run and its steps: the order of the passes, the size of a step, its failure, and its record.
 
 mod attempt;
+mod carriage;
 mod envelopes;
 mod failure;
 mod inspect;

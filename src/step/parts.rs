@@ -7,7 +7,7 @@ use crate::{
     field::Field,
     grid::MacGrid,
     link::Link,
-    process::{Processes, hooks::Setting, ledger::Ledger},
+    process::{Processes, hooks::Setting, ledger::Ledger, transfers::Transfers},
     real::Real,
     rows::Sweeper,
     scheme::Scheme,
@@ -52,6 +52,9 @@ pub(super) struct Scratch<T: Real> {
     pub(super) skip_dry: bool,
     /// The greatest speeds along the boundaries, set aside during a sweep.
     pub(super) aside: Vec<T>,
+    /// What the last step moved, if the host wants it or tracers need it.
+    pub(super) transfers: Option<Transfers<T>>,
+    pub(super) wants_transfers: bool,
 }
 
 /// What is kept for the [`Envelopes`](crate::Envelopes).

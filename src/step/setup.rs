@@ -23,8 +23,15 @@ impl<T: Real> Simulation<T> {
             scheme.check()?;
             let (candidate, predicted) =
                 (Water::zeros(grid)?, scheme.two_stages.then(|| Water::zeros(grid)).transpose()?);
-            let scratch =
-                Scratch { candidate, predicted, sweeper: Sweeper::new(grid)?, skip_dry: true, aside: Vec::new() };
+            let scratch = Scratch {
+                candidate,
+                predicted,
+                sweeper: Sweeper::new(grid)?,
+                skip_dry: true,
+                aside: Vec::new(),
+                transfers: None,
+                wants_transfers: false,
+            };
             Ok((Terrain::new(grid)?, scratch))
         };
         let (terrain, scratch) = agreed(&*link, space())?;
@@ -45,7 +52,7 @@ impl<T: Real> Simulation<T> {
 
     pub(crate) fn set_state(&mut self, state: State<T>) -> Result<()> {
         self.link().agree(self.grid().check_same(state.grid(), "the state"))?;
-        let before = self.volume();
+        let (before, tracers) = (self.volume(), self.tracer_amounts());
         self.settle_envelopes(&state.bed);
         self.progress.state = state;
         self.adopt_state();
@@ -60,6 +67,7 @@ impl<T: Real> Simulation<T> {
             let change = self.volume() - before;
             self.progress.ledger.book_edit(change);
         }
+        self.book_tracer_edits(tracers);
         Ok(())
     }
 
@@ -92,6 +100,7 @@ impl<T: Real> Simulation<T> {
 
     /// Brings all that derives from the state up to date with it.
     pub(crate) fn adopt_state(&mut self) {
+        self.scratch.transfers.iter_mut().for_each(|transfers| transfers.length = None);
         self.model.terrain.survey(&mut self.progress.state.bed, &*self.model.link);
         self.close_walls();
         self.refresh_depth();

@@ -130,6 +130,7 @@ impl<T: Real> Simulation<T> {
     fn take(&mut self, interval: Interval, probe: Option<&Probe<'_, T>>) -> Result<()> {
         self.check_interval(interval)?;
         self.fetch(interval)?;
+        self.fit_transfers()?;
         let rate = self.attempt(interval, f64::INFINITY, probe);
         if rate < f64::INFINITY {
             self.accept(interval, rate, probe);
@@ -140,6 +141,7 @@ impl<T: Real> Simulation<T> {
     }
 
     fn take_automatic(&mut self, mut end: f64, at_most: f64, probe: Option<&Probe<'_, T>>) -> Result<()> {
+        self.fit_transfers()?;
         let (from, courant) = (self.progress.time, self.model.scheme.courant());
         if self.progress.rate == 0.0 {
             // With nothing to limit it, a step could net a storm against the dry days around it.

@@ -7,7 +7,7 @@ use crate::{
     error::{Error, Result},
     field::{Field, VectorField},
     grid::{Axis, Side},
-    process::hooks::{Force, Probe, Probed},
+    process::hooks::{Force, Interval, Probe, Probed},
     real::Real,
     rows::halo,
     scheme::Constants,
@@ -40,6 +40,8 @@ pub(crate) struct StageTrace<T: Real> {
     pub(crate) unbraked: VectorField<T>,
     /// The same after friction, before steps control it.
     pub(crate) braked: VectorField<T>,
+    /// What the eddy viscosity, if there is one, dissipates in the input.
+    pub(crate) dissipation: Option<VectorField>,
 }
 
 /// What a probe was shown for each stage, in the order of first showing. What was skipped is zero.
@@ -87,18 +89,29 @@ impl<T: Real> Simulation<T> {
             Probed::Before(account) => Some(Field::from_fn(&grid, shown.reader(key)).map(|depth| (account, depth))),
             _ => None,
         });
-        let supplies = self.processes.each().map(|process| process.supplied(&grid)).collect::<Result<Vec<_>>>()?;
         let ports = (self.processes.boundaries.iter().flat_map(|boundaries| &boundaries.stretches))
             .flat_map(|stretch| stretch.ports.iter().map(|port| (stretch.side, port.index, stretch.account)));
         Ok(Trace {
             constants: self.model.scheme.constants(length),
             stages: inputs.enumerate().map(|(stage, input)| self.stage(&shown, stage, input)).collect::<Result<_>>()?,
-            supplies: supplies.into_iter().flatten().collect(),
+            supplies: self.supplies()?,
             before: before.collect::<Result<_>>()?,
             ports: ports.collect(),
             held: self.processes.each().flat_map(|process| process.held_faces()).collect(),
             has_friction: self.processes.friction.is_some(),
         })
+    }
+
+    fn supplies(&self) -> Result<Vec<(usize, Field<T>)>> {
+        let (mut supplies, mut depth) = (Vec::new(), Field::zeros(self.grid())?);
+        for process in self.processes.each() {
+            for &account in &self.progress.ledger.order {
+                if process.supplied(account, &mut depth) {
+                    supplies.push((account, std::mem::replace(&mut depth, Field::zeros(self.grid())?)));
+                }
+            }
+        }
+        Ok(supplies)
     }
 
     fn stage(&self, shown: &Shown<T>, stage: usize, input: &Water<T>) -> Result<StageTrace<T>> {
@@ -114,12 +127,20 @@ impl<T: Real> Simulation<T> {
         });
         let kicked =
             forces.map(|force| Ok((force, faces(&|axis| Probed::Kicked(axis, force))?))).collect::<Result<_>>()?;
+        let now = (Interval { from: 0.0, to: 0.0, length: 0.0 }, 0);
+        let attempt = self.model.attempt(self.state().bed(), &self.scratch.sweeper, now, None);
         Ok(StageTrace {
             input: input.clone(),
             flux,
             kicked,
             unbraked: faces(&Probed::Unbraked)?,
             braked: faces(&Probed::Braked)?,
+            dissipation: self
+                .processes
+                .eddies
+                .as_ref()
+                .map(|eddies| eddies.dissipation(&attempt, input))
+                .transpose()?,
         })
     }
 }

@@ -13,6 +13,7 @@ use crate::{
         soil::{Infiltration, Soil},
         sources::{Source, Sources},
         term::{SourceTerm, Terms},
+        viscosity::{Eddies, EddyViscosity},
         weirs::{Weir, Weirs},
         wind::{Blowing, Wind},
     },
@@ -174,6 +175,16 @@ impl<T: Real> Stepper<T> {
     pub fn set_coriolis(&mut self, parameter: f64) -> Result<()> {
         let parameter = Expect::Finite.check("the Coriolis parameter", parameter)?;
         self.run_mut().processes.coriolis = (parameter != 0.0).then(|| Coriolis::new(parameter));
+        Ok(())
+    }
+
+    /// Sets the eddy viscosity; `None` removes it.
+    ///
+    /// # Errors
+    /// If the constant is negative or not finite, or the Smagorinsky coefficient is not from 0 to 1.
+    pub fn set_viscosity(&mut self, viscosity: impl Into<Option<EddyViscosity>>) -> Result<()> {
+        let Simulation { model, processes, progress, .. } = self.run_mut();
+        processes.eddies = viscosity.into().map(|law| Eddies::new(law, model.on(&progress.state.bed))).transpose()?;
         Ok(())
     }
 

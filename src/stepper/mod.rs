@@ -6,6 +6,7 @@ mod front;
 mod observer;
 mod results;
 mod run;
+mod tracers;
 
 pub use front::Stepper;
 pub use observer::Observer;

@@ -202,6 +202,16 @@ impl<T: Real> Terrain<T> {
         &self.columns[0][LEAD..]
     }
 
+    /// One over the width of each column.
+    pub(crate) fn inverse_widths(&self) -> &[T] {
+        &self.columns[1][LEAD..]
+    }
+
+    /// One over the distance between the centres beside each x-face.
+    pub(crate) fn inverse_distances(&self) -> &[T] {
+        &self.columns[2][LEAD..]
+    }
+
     pub(crate) fn column_metrics(&self, i: usize) -> [&Row<T>; 5] {
         self.columns.each_ref().map(|column| window(column, i))
     }

@@ -195,3 +195,28 @@ fn a_refused_run_touches_nothing() {
     assert_refused(astray, &["line 3", "astray.csv", "\"astray\"", "outside"]);
     assert!(!folder.path("out").exists());
 }
+
+#[test]
+fn tracers_are_mapped_and_budgeted_and_their_maps_go_with_them() {
+    let folder = Folder::new();
+    folder.write("bed.asc", "ncols 3 nrows 1 xllcorner 0 yllcorner 0 cellsize 10\n0 0 9\n");
+    let pond = "terrain.bed = 'bed.asc'\ntime.end = 2\ninitial.level = 1\nviscosity.constant = 0.1\n";
+    let spring = "[[source]]\nx = 5\ny = 5\ndischarge = 3\nconcentration = { salt = 35 }\n";
+    let tracers = "[[tracer]]\nname = 'salt'\ndiffusivity = 1\n[[tracer]]\nname = 'dye'\ninitial = 2\ndecay = 0.5\n";
+    run(&folder, &format!("{pond}{spring}{tracers}")).unwrap();
+    assert!((summary(&folder)["tracers"]["salt"]["final"].as_f64().unwrap() - 35.0 * 6.0).abs() < 1e-11);
+    assert!((summary(&folder)["tracers"]["dye"]["final"].as_f64().unwrap() - 400.0 / 1f64.exp()).abs() < 1e-11);
+    assert!(matches!(map(&folder, "tracer_salt.tif")[..], [Some(near), Some(far), None] if near > far && far > 0.0));
+
+    folder.write("out/tracer_mine.tif", "not a result");
+    run(&folder, pond).unwrap();
+    assert!(!folder.path("out/tracer_salt.tif").exists() && folder.path("out/tracer_mine.tif").exists());
+    for (text, words) in [
+        (spring, "no [[tracer]] has this name"),
+        ("[[tracer]]\nname = '../salt'", "ASCII letters"),
+        ("[[tracer]]\nname = 'salt'\ndecay = -1", "decay"),
+        ("viscosity.smagorinsky = 2", "smagorinsky"),
+    ] {
+        assert_refused(Case::read(folder.write("case.toml", format!("{pond}{text}"))), &[words]);
+    }
+}

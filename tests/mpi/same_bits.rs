@@ -4,8 +4,8 @@ use shallow_water::{
     Axis, Field, Location, MacGrid, Real, Scheme, Side, State, Stepper, VectorField,
     distributed::{DistributedStepper, Ranks},
     forcing::{
-        Boundary, CellWater, Culvert, FaceWater, Friction, Infiltration, Rain, Region, Series, Source, SourceTerm,
-        Weir, Wind,
+        Boundary, CellWater, Culvert, EddyViscosity, FaceWater, Friction, Infiltration, Rain, Region, Series, Source,
+        SourceTerm, Tracer, Weir, Wind,
     },
     observe::{Gauge, Section},
 };
@@ -100,6 +100,7 @@ impl Setting {
         stepper.set_infiltration(Infiltration::green_ampt(varied(1e-5)?, T::of(0.1), T::of(0.3)))?;
         stepper.set_wind(Wind::stress(0.3, -0.2))?;
         stepper.set_coriolis(0.01)?;
+        stepper.set_viscosity(EddyViscosity::constant(0.01).with_smagorinsky(0.2))?;
         stepper.set_term("leak", Leak).unwrap();
         // These span every seam.
         stepper.set_source("spring", Source::new(Region::rectangle(27.0..30.0, 0.0..60.0), 4.0))?;
@@ -122,6 +123,8 @@ impl Setting {
                 stepper.set_boundary(name, boundary)?;
             }
         }
+        stepper.set_tracer("salt", Tracer::new(varied(1.0)?).with_diffusivity(0.05).with_decay(0.01))?;
+        stepper.set_concentration("salt", if self.periodic { "spring" } else { "river" }, 3.0)?;
         stepper.track_envelopes(1e-3, 0.02)
     }
 }
@@ -153,6 +156,10 @@ fn assert_same_run<T: Real>(part: &Stepper<T>, whole: &Stepper<T>) {
         (whole.time(), whole.steps(), whole.automatic_step())
     );
     assert_eq!(part.budget(), whole.budget());
+    if let (Ok(own), Ok(all)) = (part.tracer("salt"), whole.tracer("salt")) {
+        assert_same("the salt", own, all);
+        assert_eq!(part.tracer_budget("salt").unwrap(), whole.tracer_budget("salt").unwrap());
+    }
     if let (Some(own), Some(all)) = (part.envelopes(), whole.envelopes()) {
         assert_same("the greatest depth", &own.max_depth(), &all.max_depth());
         assert_same("the highest level", &own.max_level(), &all.max_level());

@@ -5,7 +5,7 @@ use std::ffi::{CString, c_int};
 use super::{assert_refused, checkpoint, field};
 use crate::{
     Axis, Field, MacGrid, Real, Scheme, Side, State, Stepper, TimeStep,
-    capi::{codes::*, forcing::*, guard, model::Model, pointers::*, results::*, run::*, setup::*},
+    capi::{codes::*, forcing::*, guard, model::Model, pointers::*, results::*, run::*, setup::*, tracers::*},
     forcing::{Boundary, Culvert, Friction, Infiltration, Rain, Region, Series, Source, Weir, Wind},
 };
 
@@ -292,4 +292,23 @@ fn a_models_own_threads_give_the_same_bits() {
         checkpoint(&mut model)
     };
     assert!(run(1) == run(3));
+}
+
+#[test]
+fn tracers_and_viscosity_reach_the_stepper() {
+    let (mut model, mut values, mut amounts) = (pond(), [0.0; CELLS], [0.0; 6]);
+    succeed! { model:
+        sw_set_viscosity(0.1, 0.2);
+        sw_set_rain(NONE, In::of(&[1e-3]), 1, 0, NONE, 0);
+        sw_set_tracer(c"salt".into(), In::of(&[2.0]), 1, 0.1, 0.0);
+        sw_set_concentration(c"salt".into(), c"rain".into(), NONE, In::of(&[2.0]), 1, 0);
+        sw_run_until(0.5);
+        sw_get_tracer(c"salt".into(), Out::of(&mut values), CELLS);
+        sw_get_tracer_budget(c"salt".into(), Out::of(&mut amounts));
+    }
+    assert_eq!(values, [2.0; CELLS]);
+    assert!((amounts[2] - 2.0 * 1e-3 * 0.5 * 96.0).abs() < 1e-14 && amounts[5].abs() < 1e-12, "{amounts:?}");
+    assert_refused(sw_set_viscosity(Some(&mut model), -1.0, 0.0), &mut model, Status::Value, "eddy viscosity");
+    let short = sw_get_tracer(Some(&mut model), c"salt".into(), Out::of(&mut values), 3);
+    assert_refused(short, &mut model, Status::Length, "the array");
 }

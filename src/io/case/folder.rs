@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::Case;
 use super::lock::Lock;
-use super::output::{CHECKPOINT, FRAMES, FieldFormat, GROWING_FILES, Output};
+use super::output::{CHECKPOINT, FRAMES, FieldFormat, GROWING_FILES, Output, TRACER_MAP};
 use super::provenance::{Author, Provenance};
 use crate::atomic::destination_of;
 use crate::io::error::{Error, ErrorKind, Result, with_file};
@@ -50,10 +50,7 @@ impl<'a> OutputFolder<'a> {
     pub(super) fn clear_all(&mut self, note: Note<'_>) -> Result<()> {
         // The checkpoint goes first: without the summary it would pass for that of an unfinished run.
         let growing = GROWING_FILES.map(str::to_owned).into_iter().chain(self.frames()?);
-        self.clear(
-            [CHECKPOINT.to_owned()].into_iter().chain(Output::all_final_files()).chain(growing).collect(),
-            note,
-        )?;
+        self.clear([CHECKPOINT.to_owned()].into_iter().chain(self.final_files()?).chain(growing).collect(), note)?;
         // This fails, as it should, unless the folder is empty.
         let _ = fs::remove_dir(self.path.join(FRAMES));
         Ok(())
@@ -61,7 +58,7 @@ impl<'a> OutputFolder<'a> {
 
     /// Clears away the results of an earlier end, and keeps those that grow.
     pub(super) fn clear_final(&mut self, note: Note<'_>) -> Result<()> {
-        self.clear(Output::all_final_files(), note)?;
+        self.clear(self.final_files()?, note)?;
         sidecars::remove_caches(&self.path.join(FieldFormat::NetCdf.file()))?;
         if self.writes_frames() && !self.path.join(FieldFormat::Vtk.file()).exists() {
             // A new series would count from zero, over these.
@@ -125,7 +122,7 @@ impl<'a> OutputFolder<'a> {
         }
         self.move_aside(moved, note)?;
         // Once the summary is gone, nothing else tells whose the maps are.
-        let vouched = Output::all_final_files();
+        let vouched = self.final_files()?;
         self.lock.claim(ours.iter().filter(|&name| vouched.contains(name)).cloned().collect())?;
         let removed = caches.into_iter().chain(ours.iter().map(|name| self.path.join(name)));
         removed.filter(|path| !self.is_input(path)).try_for_each(|path| atomic::remove(&path))?;
@@ -166,6 +163,19 @@ impl<'a> OutputFolder<'a> {
         self.output.fields.contains(&FieldFormat::Vtk)
     }
 
+    /// Those of any case, with this one's tracers and any whose maps are here, whole or not.
+    fn final_files(&self) -> Result<Vec<String>> {
+        let tracer = |file: &str| {
+            Some(destination_of(file).unwrap_or(file).strip_prefix(TRACER_MAP)?.split_once('.')?.0.to_owned())
+        };
+        let found = files_in(self.path, |file| tracer(file).is_some())?;
+        let mut tracers: Vec<_> =
+            found.iter().filter_map(|file| tracer(file)).chain(self.output.tracers.clone()).collect();
+        tracers.sort();
+        tracers.dedup();
+        Ok(Output::all_final_files(&tracers))
+    }
+
     fn frames(&self) -> Result<Vec<String>> {
         let frames = files_in(&self.path.join(FRAMES), |name| frame_number(name).is_some())?;
         Ok(frames.iter().map(|name| format!("{FRAMES}/{name}")).collect())
@@ -173,7 +183,7 @@ impl<'a> OutputFolder<'a> {
 
     /// The halves of results that a killed run has left.
     fn temporaries(&self) -> Result<Vec<PathBuf>> {
-        let (results, mut found) = (Output::all_final_files(), Vec::new());
+        let (results, mut found) = (self.final_files()?, Vec::new());
         let is_result = |name: &str| {
             let is_named = name == CHECKPOINT || GROWING_FILES.contains(&name);
             is_named || results.iter().any(|result| result == name) || frame_number(name).is_some()

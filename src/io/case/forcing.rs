@@ -10,7 +10,7 @@ use super::structures::{self, CULVERT_KEYS, WEIR_KEYS};
 use super::survey::Survey;
 use super::terrain::Terrain;
 use crate::error::Expect;
-use crate::forcing::{Boundary, Culvert, Friction, Infiltration, Region, Series, Source, Weir, Wind};
+use crate::forcing::{Boundary, Culvert, EddyViscosity, Friction, Infiltration, Region, Series, Source, Weir, Wind};
 use crate::io::error::Result;
 use crate::io::units::{MM_PER_HOUR, Quantity};
 use crate::io::{Date, Georeference, Warning};
@@ -27,6 +27,7 @@ pub(super) struct Forcing {
     infiltration: Option<(MapInput, Option<[MapInput; 2]>)>,
     wind: Option<Wind>,
     coriolis: f64,
+    viscosity: Option<EddyViscosity>,
     boundaries: Vec<Named<Boundary>>,
     sources: Vec<Named<Source>>,
     weirs: Vec<Named<Weir>>,
@@ -95,12 +96,25 @@ impl Forcing {
             infiltration: root.optional("infiltration", |value| reader.infiltration(value))?,
             wind: root.optional("wind", |value| reader.wind(value))?,
             coriolis: root.optional("coriolis", coriolis)?.unwrap_or(0.0),
+            viscosity: root.optional("viscosity", viscosity)?,
             boundaries: root.each("boundary", |index, value| {
-                let table = value.table(&["name", "side", "from", "to", "kind", "value", "depth", "slope", "curve"])?;
+                let table = value.table(&[
+                    "name",
+                    "side",
+                    "from",
+                    "to",
+                    "kind",
+                    "value",
+                    "depth",
+                    "slope",
+                    "curve",
+                    "concentration",
+                ])?;
                 names.give(value, &table, format!("boundary {}", index + 1), reader.boundary(value, &table)?)
             })?,
             sources: root.each("source", |index, value| {
-                let table = value.table(&["name", "x", "y", "radius", "polygon", "discharge", "outlet"])?;
+                let table =
+                    value.table(&["name", "x", "y", "radius", "polygon", "discharge", "outlet", "concentration"])?;
                 names.give(value, &table, format!("source {}", index + 1), reader.source(&table)?)
             })?,
             weirs: root.each("weir", |index, value| {
@@ -156,6 +170,7 @@ impl Forcing {
         }
         stepper.set_wind(self.wind.clone())?;
         stepper.set_coriolis(self.coriolis)?;
+        stepper.set_viscosity(self.viscosity)?;
         let named = self.boundaries.iter().map(|Named { origin, name, item }| (origin, name.as_str(), item));
         let outlet = boundaries::set(stepper, named, self.end, warnings)?;
         for Named { origin, name, item } in &self.sources {
@@ -294,6 +309,15 @@ impl<'a> Reader<'a> {
             }
             None => Source::new(place, self.series(&discharge, Quantity::Discharge, Expect::Finite)?),
         })
+    }
+}
+
+fn viscosity(value: &Value) -> Result<EddyViscosity> {
+    let table = value.table(&["constant", "smagorinsky"])?;
+    let number = |key, expect| table.optional(key, |value| value.number(expect));
+    match (number("constant", Expect::NonNegative)?, number("smagorinsky", Expect::Fraction)?) {
+        (None, None) => Err(value.conflict("give `constant`, `smagorinsky` or both")),
+        (constant, more) => Ok(EddyViscosity::constant(constant.unwrap_or(0.0)).with_smagorinsky(more.unwrap_or(0.0))),
     }
 }
 

@@ -30,6 +30,8 @@ pub(super) enum Holds {
     Other(Quantity),
     /// A coefficient in SI units, whatever tags its raster has inherited.
     Roughness,
+    /// Numbers in a unit of the user's own.
+    Plain,
 }
 
 impl Holds {
@@ -38,7 +40,7 @@ impl Holds {
         match self {
             Self::Levels => Resampling::MeanWhereHalfCovered,
             Self::Depths => Resampling::MeanWithZeros,
-            Self::Other(_) | Self::Roughness => Resampling::Mean,
+            Self::Other(_) | Self::Roughness | Self::Plain => Resampling::Mean,
         }
     }
 
@@ -46,7 +48,7 @@ impl Holds {
         match self {
             Self::Levels | Self::Depths => Some(Quantity::Length),
             Self::Other(quantity) => Some(quantity),
-            Self::Roughness => None,
+            Self::Roughness | Self::Plain => None,
         }
     }
 }
@@ -105,7 +107,7 @@ impl MapInput {
                 let table = value.table(&[&["file", "classes", "unit"][..], &Legend::KEYS].concat())?;
                 let unit = match quantity {
                     Some(quantity) => table.optional("unit", |unit| unit.unit(quantity))?,
-                    None => table.refuse(&["unit"], "on a roughness").map(|()| None)?,
+                    None => table.refuse(&["unit"], "on a roughness or a concentration").map(|()| None)?,
                 };
                 match table.require_one_of(&["file", "classes"])? {
                     (0, file) => {

@@ -30,6 +30,7 @@ mod structures;
 mod survey;
 mod terrain;
 mod timetable;
+mod tracers;
 mod walls;
 
 use std::path::{Path, PathBuf};
@@ -59,6 +60,8 @@ const KEYS: &[&str] = &[
     "infiltration",
     "wind",
     "coriolis",
+    "viscosity",
+    "tracer",
     "boundary",
     "source",
     "weir",
@@ -106,6 +109,7 @@ pub struct Case {
     inputs: Vec<PathBuf>,
     model: model::Model,
     forcing: forcing::Forcing,
+    tracers: Vec<tracers::TracerInput>,
     output: output::Output,
     /// Those that reading has raised.
     warnings: Vec<Warning>,
@@ -126,9 +130,11 @@ impl Case {
             let root = document.root(KEYS)?;
             let model = model::Model::read(&root)?;
             let forcing = forcing::Forcing::read(&root, &model.terrain, model.start.as_ref(), model.end)?;
-            let output = output::Output::read(&root, &model.terrain, model.end)?;
+            let tracers = tracers::read(&root, &model.terrain, model.start.as_ref(), model.end)?;
+            let mut output = output::Output::read(&root, &model.terrain, model.end)?;
+            output.tracers.extend(tracers.iter().map(|tracer| tracer.name.clone()));
             let inputs = document.files().into_iter().chain([path.to_owned()]).collect();
-            Ok(Self { path: path.to_owned(), inputs, model, forcing, output, warnings: document.warnings() })
+            Ok(Self { path: path.to_owned(), inputs, model, forcing, tracers, output, warnings: document.warnings() })
         })
     }
 
@@ -193,6 +199,7 @@ impl Case {
             let mut warnings = self.warnings.clone();
             let (mut stepper, survey) = self.model.stepper(link, &mut warnings)?;
             self.forcing.apply(&mut stepper, (self.georeference(), survey), &mut warnings)?;
+            self.tracers.iter().try_for_each(|tracer| tracer.apply(&mut stepper))?;
             Ok((stepper, warnings))
         })
         .map_err(|error| self.model.terrain.restate(error))

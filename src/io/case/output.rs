@@ -27,6 +27,8 @@ pub(super) const FRAMES: &str = "fields";
 /// The files that a run adds to as it goes.
 pub(super) const GROWING_FILES: [&str; 4] = [GAUGES, SECTIONS, NETCDF, VTK_INDEX];
 pub(super) const MAPS: [&str; 5] = ["depth", "max_depth", "max_level", "max_speed", "arrival_time"];
+/// The map of a tracer is named by this and the tracer's name.
+pub(super) const TRACER_MAP: &str = "tracer_";
 pub(super) const MEASURES: [Measure; MAPS.len()] =
     [Measure::Other("m"), Measure::Other("m"), Measure::Level, Measure::Other("m/s"), Measure::Other("s")];
 
@@ -43,9 +45,10 @@ impl MapFormat {
     }
 
     /// The files of all the maps, with those of their coordinate systems.
-    fn files(self) -> impl Iterator<Item = String> {
+    fn files(self, tracers: &[String]) -> impl Iterator<Item = String> {
         let system = move |map| (self == Self::Ascii).then(|| format!("{map}.prj"));
-        MAPS.into_iter().flat_map(move |map| [self.file(map)].into_iter().chain(system(map)))
+        let maps = MAPS.into_iter().map(str::to_owned).chain(tracers.iter().map(|name| format!("{TRACER_MAP}{name}")));
+        maps.flat_map(move |map| [self.file(&map)].into_iter().chain(system(map)))
     }
 }
 
@@ -74,6 +77,7 @@ pub(super) struct Output {
     pub(super) arrival_depth: f64,
     pub(super) picture: bool,
     pub(super) checkpoint_interval: Option<f64>,
+    pub(super) tracers: Vec<String>,
 }
 
 impl Output {
@@ -94,6 +98,7 @@ impl Output {
             field_interval_origin: None,
             arrival_depth: WET_DEPTH,
             picture: true,
+            tracers: Vec::new(),
             checkpoint_interval: root
                 .optional("checkpoint", |value| value.table(&["interval"])?.require("interval")?.positive())?,
         };
@@ -134,16 +139,16 @@ impl Output {
         self.gauges.is_some() || !self.sections.is_empty()
     }
 
-    /// The files that any case may write when its run ends, the summary first.
-    pub(super) fn all_final_files() -> Vec<String> {
-        let maps = [MapFormat::GeoTiff, MapFormat::Ascii].into_iter().flat_map(MapFormat::files);
+    /// The files that any case may write with these `tracers` when its run ends, the summary first.
+    pub(super) fn all_final_files(tracers: &[String]) -> Vec<String> {
+        let maps = [MapFormat::GeoTiff, MapFormat::Ascii].into_iter().flat_map(|format| format.files(tracers));
         [SUMMARY, PICTURE].map(str::to_owned).into_iter().chain(maps).collect()
     }
 
     /// The files that are written when the run ends.
     pub(super) fn final_files(&self) -> Vec<String> {
         let others = [SUMMARY].into_iter().chain(self.picture.then_some(PICTURE));
-        others.map(str::to_owned).chain(self.format.files()).collect()
+        others.map(str::to_owned).chain(self.format.files(&self.tracers)).collect()
     }
 
     /// Every file that the run writes.

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::output::{CHECKPOINT, FieldFormat, GAUGES, MAPS, PICTURE, SECTIONS, SUMMARY};
+use super::output::{CHECKPOINT, FieldFormat, GAUGES, MAPS, PICTURE, SECTIONS, SUMMARY, TRACER_MAP};
 use crate::io::gauge_log::{GAUGE_HEADER, SECTION_HEADER, dated};
 use crate::io::netcdf_layout::Layout;
 use crate::io::vtk::{FRAME_START, INDEX_START};
@@ -70,6 +70,9 @@ impl<'a> Provenance<'a> {
                 Some(listed) if checksum(&self.folder.join(name)).is_ok_and(|found| *listed == found) => Author::Run,
                 Some(_) => Author::Doubtful,
             };
+        }
+        if name.starts_with(TRACER_MAP) {
+            return Author::User;
         }
         // Version 0.1 listed nothing, and a summary may be lost; but maps come in sets.
         let ending = if name.ends_with(".tif") { "tif" } else { "asc" };

@@ -31,7 +31,7 @@ enum Form {
 impl RainInput {
     /// `rates` reads a series in mm/h.
     pub(super) fn read(value: &Value, rates: SeriesReader) -> Result<Self> {
-        let table = value.table(&["mm_per_hour", "pattern", "zones", "columns", "grid"])?;
+        let table = value.table(&["mm_per_hour", "pattern", "zones", "columns", "grid", "concentration"])?;
         let form = if let Some(files) = table.get("grid") {
             table.refuse(&["mm_per_hour", "pattern", "zones", "columns"], "beside a grid")?;
             Form::Grid(files.origin.clone(), Box::new(grid(&files, rates)?))

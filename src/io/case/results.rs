@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::json;
 
 use super::Case;
-use super::output::{MAPS, MEASURES, MapFormat, PICTURE, SUMMARY};
+use super::output::{MAPS, MEASURES, MapFormat, PICTURE, SUMMARY, TRACER_MAP};
 use super::parts::{OnFirst, agreed, on_first};
 use super::provenance::{CHECKSUMS, checksum};
 use super::terrain::Measure;
@@ -14,7 +14,7 @@ use crate::io::picture::FloodPicture;
 use crate::io::raster::RasterWriter;
 use crate::io::{Date, Warning, atomic};
 use crate::link::Link;
-use crate::{Account, Budget, Real, Stepper};
+use crate::{Account, Budget, Real, Stepper, TracerBudget};
 
 /// The figures of a run, as in its `summary.json`.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,6 +34,8 @@ pub struct Summary {
     pub solver_seconds: f64,
     /// Where the water came from and where it went.
     pub budget: Budget,
+    /// The same for each tracer, by name.
+    pub tracers: Vec<(String, TracerBudget)>,
     /// The least depth at the end.
     pub min_depth: f64,
     /// The greatest depth over the run.
@@ -64,6 +66,11 @@ impl Summary {
             "warnings": self.warnings.iter().map(Warning::to_string).collect::<Vec<_>>(),
             CHECKSUMS: checksums,
         });
+        for (name, budget) in &self.tracers {
+            let account = |own: &Account| json!({ "name": own.name, "in": own.inflow, "out": own.outflow });
+            let accounts: Vec<_> = budget.accounts.iter().map(account).collect();
+            object["tracers"][name] = json!({ "initial": budget.initial, "final": budget.current, "decayed": budget.decayed, "accounts": accounts });
+        }
         if let Some(start) = start {
             object["start"] = json!(start.to_string());
             object["date"] = json!(start.after(self.time).ok().map(|date| date.to_string()));
@@ -125,6 +132,13 @@ pub(super) fn write<T: Real>(case: &Case, stepper: &Stepper<T>, folder: &Path, e
     for ((name, measure), quantity) in MAPS.into_iter().zip(MEASURES).zip(maps) {
         write_map(case, stepper, &folder.join(case.output.format.file(name)), measure, quantity)?;
     }
+    let mut tracers = Vec::new();
+    for name in &case.output.tracers {
+        let (values, file) = (stepper.tracer(name)?, case.output.format.file(&format!("{TRACER_MAP}{name}")));
+        let where_wet = |cell| if depth(cell) > wet { values.at(cell) } else { T::nan() };
+        write_map(case, stepper, &folder.join(file), Measure::Unknown, &where_wet)?;
+        tracers.push((name.clone(), stepper.tracer_budget(name)?));
+    }
     if case.output.picture {
         let mut picture = OnFirst::new(link, || Ok(FloodPicture::new(&case.georeference().in_metres()?)))?;
         let bed = |cell| state.bed().at(cell);
@@ -146,6 +160,7 @@ pub(super) fn write<T: Real>(case: &Case, stepper: &Stepper<T>, folder: &Path, e
         time: stepper.time(),
         solver_seconds: link.max(ending.solver_seconds),
         budget: stepper.budget(),
+        tracers,
         min_depth: 0.0 - greatest(&|cell| -depth(cell)),
         max_depth: greatest(&max_depth),
         max_speed: greatest(&max_speed),

@@ -46,6 +46,8 @@ pub(super) enum Measure {
     Level,
     /// With its unit.
     Other(&'static str),
+    /// In a unit of the user's own.
+    Unknown,
 }
 
 /// The heights of some rows in metres, with NaN for no data.
@@ -140,6 +142,7 @@ impl Terrain {
         match measure {
             Measure::Level => self.cells.for_levels(unit("m")),
             Measure::Other(name) => self.cells.for_values(unit(name)),
+            Measure::Unknown => self.cells.for_values(None),
         }
     }
 

@@ -172,6 +172,14 @@ impl<T: Real> Boundaries<T> {
         cells.filter(|cell| grid.local_rows().contains(&cell[1]))
     }
 
+    /// Shows the side and the cell of each held face of an account's boundary.
+    pub(crate) fn each_port(&self, account: usize, grid: &MacGrid, show: &mut dyn FnMut(Side, [isize; 2])) {
+        for Stretch { side, ports, .. } in self.stretches.iter().filter(|stretch| stretch.account == account) {
+            let held = ports.iter().filter(|port| is_held(grid, *side, port.index));
+            held.for_each(|port| show(*side, cell(grid, *side, port.index, 0)));
+        }
+    }
+
     /// The mean flux of the last step through a face of a side; zero on a wall.
     pub(crate) fn last_flux(&self, side: Side, index: usize) -> T {
         let stretch = self.stretches.iter().find(|stretch| stretch.side == side && stretch.faces.contains(&index));

@@ -2,6 +2,7 @@
 
 mod budget;
 mod coupling;
+mod eddies;
 mod forces;
 mod levees;
 mod observers;
@@ -15,6 +16,7 @@ mod sources;
 mod structures;
 mod swashes;
 mod tides;
+mod tracers;
 mod walls;
 
 use shallow_water::{Axis, Field, MacGrid, Real, Scheme, Side, State, Stepper, VectorField, forcing::Series};
