@@ -67,7 +67,7 @@ pub(super) fn fill<T: Real, const N: usize>(
     halo::refresh(grid, fields.map(|field| &mut field.plane), attempt.on.link);
 }
 
-/// Finds the contact on each cell's west and south face: the lesser depth above any step, or zero at a wall.
+/// Finds the contact on each cell's west and south face: the lesser depth above any step or crest, or zero at a wall.
 pub(super) fn find_contacts<T: Real>(
     attempt: &Attempt<'_, T>,
     depth: &Field<T>,
@@ -83,6 +83,11 @@ pub(super) fn find_contacts<T: Real>(
                 let step = Terrain::<T>::step_share(steps[i]) * (beds[1][i] - beds[0][i]);
                 let least = min(behind[i] - max(step, zero), ahead[i] + min(step, zero));
                 contact[i] = select((steps[i] >= 0) & (least > attempt.constants.dry_depth), least, zero);
+            }
+            for crest in on.terrain.crests_in(axis, line.j) {
+                let i = crest.face[0] as usize;
+                let over = min(behind[i] + beds[0][i], ahead[i] + beds[1][i]) - T::of(crest.level);
+                contact[i] = select(over > attempt.constants.dry_depth, min(over, contact[i]), zero);
             }
         }
         [0.0; 3]

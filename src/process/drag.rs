@@ -41,3 +41,11 @@ impl<T: Real> Drag<T> {
         if manning { power.powf(T::of(0.3)) } else { inverse_cube_root(power).recip() }
     }
 }
+
+/// Solves u′ (1 + `drag` (|u′| + `excess`)) = `unbraked`, with `drag` = δt C_f / h. The `excess` of the
+/// speed over that along the normal is that of the old velocity, which is exact in steady flow.
+#[inline(always)]
+pub(super) fn brake<T: Real>(unbraked: T, excess: T, drag: T) -> T {
+    let half = T::of(0.5) * (T::one() + drag * excess);
+    unbraked / (half + (half * half + drag * unbraked.abs()).sqrt())
+}

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{
-    drag::{Drag, manning},
+    drag::{Drag, brake, manning},
     hooks::{Braking, Process, Setting},
     map::Map,
 };
@@ -173,12 +173,4 @@ fn sheet_depth<T: Real>(dual: T, depths: [T; 2], beds: [T; 2], velocity: T) -> T
     let wanted = max(upwind - T::of(1.5) * deepening, T::of(1.0 / (MOST_DRAWN * MOST_DRAWN.sqrt())) * upwind);
     let most = max(drop - T::of(2.0) * deepening - T::of(KINEMATIC_FALL) * upwind, zero);
     dual + max(min(wanted - dual, most), -most)
-}
-
-/// Solves u′ (1 + `drag` (|u′| + `excess`)) = `unbraked`, with `drag` = δt C_f / h. The
-/// [excess](excess_at) is that of the old velocity, which is exact in steady flow.
-#[inline(always)]
-fn brake<T: Real>(unbraked: T, excess: T, drag: T) -> T {
-    let half = T::of(0.5) * (T::one() + drag * excess);
-    unbraked / (half + (half * half + drag * unbraked.abs()).sqrt())
 }

@@ -11,7 +11,7 @@ use crate::{
     rows::{Blocks, InstructionSet, Ring, Row, Rows, Tiles},
     scheme::{Constants, Frame, Path, RowSite, Scheme},
     state::Water,
-    terrain::Terrain,
+    terrain::{Crest, Terrain},
 };
 
 /// Something that acts on the water besides the scheme. The methods are in the order of a step, and each does
@@ -37,6 +37,9 @@ pub(crate) trait Process<T: Real>: Send + Sync {
     fn fetch(&mut self, _on: Setting<'_, T>, _interval: Interval) -> Result<()> {
         Ok(())
     }
+
+    /// Lists the crests that it raises during a step, sorted by axis and row.
+    fn crests(&self, _interval: Interval, _crests: &mut Vec<Crest>) {}
 
     /// Starts a try at a step. Gives the rate of change that it will add after the sweep, which cannot see it.
     fn begin(&mut self, _attempt: &Attempt<'_, T>, _water: &Water<T>) -> f64 {

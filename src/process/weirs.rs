@@ -2,7 +2,8 @@
 //! flow, and an implicit drag for drowned flow. So it takes no water that is not there, and does not limit the step.
 
 use super::{
-    hooks::{Attempt, Process, Setting},
+    drag::brake,
+    hooks::{Attempt, Interval, Process, Setting},
     ledger::{AccountKind, Ledger},
     series::Series,
     spots::{Spots, flux_depth},
@@ -17,7 +18,7 @@ use crate::{
     rows::{Row, halo},
     scheme::Frame,
     state::Water,
-    terrain::TerrainSite,
+    terrain::{Crest, TerrainSite},
 };
 
 /// In √m/s: critical flow over a broad crest, (2/3)^1.5 √g, to two figures.
@@ -272,6 +273,14 @@ impl<T: Real> Process<T> for Weirs<T> {
         removed > 0
     }
 
+    fn crests(&self, interval: Interval, crests: &mut Vec<Crest>) {
+        crests.extend(self.crossings.iter().map(|&(weir, Crossing { axis, face, height, .. })| Crest {
+            axis,
+            face,
+            level: self.placed[weir].crest.mean(interval.from, interval.to) + height,
+        }));
+    }
+
     fn prepare(&mut self, attempt: &Attempt<'_, T>, stage: usize, water: &mut Water<T>) -> f64 {
         let Attempt { on, interval, constants, .. } = *attempt;
         if stage == 0 {
@@ -316,10 +325,9 @@ impl<T: Real> Process<T> for Weirs<T> {
     fn impose_velocities(&self, frame: &Frame<'_, T>, velocities: &mut [Row<T>; 2]) {
         for ((spots, row), j) in self.spots.iter().zip(velocities).zip([frame.j - 1, frame.j]) {
             spots.update(frame, j, row, |at, velocity| {
-                let ([_, forward, forward_drag, backward, backward_drag], half) = (self.holds[at], T::of(0.5));
+                let [_, forward, forward_drag, backward, backward_drag] = self.holds[at];
                 let drag = if velocity < T::zero() { backward_drag } else { forward_drag };
-                // The root of u + drag u |u| = velocity.
-                within(velocity / (half + (half * half + drag * velocity.abs()).sqrt()), forward, backward)
+                within(brake(velocity, T::zero(), drag), forward, backward)
             });
         }
     }

@@ -22,6 +22,8 @@ impl<T: Real> Simulation<T> {
     /// Computes a step into the candidate, and gives the rate of change that it ends with: infinite
     /// if it failed. It gives up early once the rate is known to exceed `tolerated`.
     pub(super) fn attempt(&mut self, interval: Interval, tolerated: f64, probe: Option<&Probe<'_, T>>) -> f64 {
+        self.model.terrain.crests.clear();
+        self.processes.each().for_each(|process| process.crests(interval, &mut self.model.terrain.crests));
         self.set_speeds_aside();
         self.scratch.transfers.iter_mut().for_each(|transfers| transfers.begin());
         let rate = self.recording(probe, |run, probe| run.compute(interval, tolerated, probe));

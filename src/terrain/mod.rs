@@ -4,4 +4,4 @@ mod site;
 mod survey;
 
 pub(crate) use site::TerrainSite;
-pub(crate) use survey::{Terrain, metric_at};
+pub(crate) use survey::{Crest, Terrain, metric_at};

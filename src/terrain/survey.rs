@@ -16,7 +16,17 @@ const CLOSED: i16 = -1;
 /// The cells and faces on each side of a site that any one pass reads.
 const REACH: usize = 2;
 
+/// A crest that stands on an open face, thinner than a cell.
+#[derive(Clone, Copy)]
+pub(crate) struct Crest {
+    pub(crate) axis: Axis,
+    pub(crate) face: [isize; 2],
+    pub(crate) level: f64,
+}
+
 pub(crate) struct Terrain<T> {
+    /// Those of the step being tried, sorted by axis and row.
+    pub(crate) crests: Vec<Crest>,
     pub(crate) grid: MacGrid,
     /// The grid's flags, with a halo.
     pub(crate) flags: Plane<u8>,
@@ -64,6 +74,7 @@ impl<T: Real> Terrain<T> {
             .map(|j| Metric::new(grid.spacing(Axis::Y), j))
             .collect();
         Ok(Self {
+            crests: Vec::new(),
             grid: grid.clone(),
             flags,
             steps: [Plane::new(grid, CLOSED)?, Plane::new(grid, CLOSED)?],
@@ -183,6 +194,13 @@ impl<T: Real> Terrain<T> {
     /// The share of the bed's rise that is a step, unless the face is closed.
     pub(crate) fn step_at(&self, axis: Axis, face: [isize; 2]) -> Option<T> {
         Some(self.steps[axis as usize].at(face)).filter(|&stored| stored >= 0).map(Self::step_share)
+    }
+
+    /// The crests on the faces of row `j` that are normal to `axis`.
+    pub(crate) fn crests_in(&self, axis: Axis, j: isize) -> impl Iterator<Item = &Crest> {
+        let (key, row) = (|crest: &Crest| (crest.axis as usize, crest.face[1]), (axis as usize, j));
+        let rest = &self.crests[self.crests.partition_point(|crest| key(crest) < row)..];
+        rest.iter().take_while(move |crest| key(crest) == row)
     }
 
     /// The number of cells held.

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use shallow_water::{
     balance::Balance,
-    forcing::{Boundary, CellWater, EddyViscosity, Infiltration, Rain, Region, Source, SourceTerm, Tracer},
+    forcing::{Boundary, CellWater, EddyViscosity, Infiltration, Rain, Region, Source, SourceTerm, Tracer, Weir},
 };
 
 use super::{
@@ -183,4 +183,18 @@ fn bad_tracers_are_refused_by_name() {
     }
     stepper.set_concentration("ragged", "sea", Series::linear([(0.0, 1.0), (1.0, 2.0)]).unwrap()).unwrap();
     assert!(stepper.run_until(2.0).unwrap_err().to_string().contains("ragged"));
+}
+
+#[test]
+fn a_tracer_diffuses_over_a_weir_and_not_through_it() {
+    each_way([8, 2], [8.0, 2.0], |reach, scheme| {
+        for (crest, crosses) in [(1.2, false), (0.6, true)] {
+            let mut stepper = Stepper::new(reach.state(|_, _| [0.0, 1.0, 0.0]), scheme.clone()).unwrap();
+            stepper.set_weir("levee", Weir::new([reach.point(4.0, -1.0), reach.point(4.0, 3.0)], crest)).unwrap();
+            let salt = reach.field(|s, _| f64::from(s < 4.0));
+            stepper.set_tracer("salt", Tracer::new(&salt).with_diffusivity(0.1)).unwrap();
+            stepper.run_until(5.0).unwrap();
+            assert_eq!(stepper.tracer("salt").unwrap().to_vec() != salt.to_vec(), crosses);
+        }
+    });
 }
