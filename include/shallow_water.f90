@@ -24,6 +24,10 @@ module shallow_water
   integer(c_int), parameter :: SW_SIDE_EAST = 1
   integer(c_int), parameter :: SW_SIDE_SOUTH = 2
   integer(c_int), parameter :: SW_SIDE_NORTH = 3
+  integer(c_int), parameter :: SW_SIDE_EDGE = 4
+  integer(c_int), parameter :: SW_EDGE_WHOLE = 0
+  integer(c_int), parameter :: SW_EDGE_LINE = 1
+  integer(c_int), parameter :: SW_EDGE_POLYGON = 2
 
   integer(c_int), parameter :: SW_SCHEME_FIRST_ORDER = 0
   integer(c_int), parameter :: SW_SCHEME_SECOND_ORDER = 1
@@ -167,6 +171,15 @@ module shallow_water
       import
       type(c_ptr), value :: model
       character(kind=c_char), intent(in) :: path(*)
+    end function
+
+    integer(c_int) function sw_define_edge(model, name, part, xy, points) bind(c)
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in) :: name(*)
+      integer(c_int), value :: part
+      real(c_double), intent(in) :: xy(*)
+      integer(c_size_t), value :: points
     end function
 
     integer(c_int) function sw_set_boundary(model, name, side, from, to, kind, times, values, count, flags) bind(c)

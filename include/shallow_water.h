@@ -14,6 +14,7 @@
  * A REGION is `points` pairs x, y. One point gives a disc of `radius` (0 for the cell that holds the
  * point). Three or more give a polygon, and `radius` is not read.
  * A STRETCH is the part of a side between the coordinates `from` and `to`; 0 and 0 is the whole side.
+ * With SW_SIDE_EDGE, 0 and 0, it is what sw_define_edge has given for the boundary's name.
  */
 #ifndef SHALLOW_WATER_H
 #define SHALLOW_WATER_H
@@ -42,6 +43,8 @@ enum {
 
 enum { SW_AXIS_X = 0, SW_AXIS_Y = 1 };
 enum { SW_SIDE_WEST = 0, SW_SIDE_EAST = 1, SW_SIDE_SOUTH = 2, SW_SIDE_NORTH = 3 };
+enum { SW_SIDE_EDGE = 4 };
+enum { SW_EDGE_WHOLE = 0, SW_EDGE_LINE = 1, SW_EDGE_POLYGON = 2 };
 enum { SW_SCHEME_FIRST_ORDER = 0, SW_SCHEME_SECOND_ORDER = 1, SW_SCHEME_PAPER = 2 };
 enum { SW_PRECISION_DOUBLE = 0, SW_PRECISION_SINGLE = 1 };
 enum { SW_CONSTANT_GRAVITY = 0, SW_CONSTANT_DRY_DEPTH = 1, SW_CONSTANT_COURANT = 2 };
@@ -139,6 +142,11 @@ int sw_start(sw_model *model, const double *bed, const double *depth, size_t cou
 int sw_start_case(sw_model *model, const char *path);
 
 /* ---- Forcing, at any time after the start. Using a name again replaces what had it. ---- */
+
+/* Says which SW_EDGE_* part of the edge of the data SW_SIDE_EDGE stands for under this name: all that
+ * no other boundary takes (`points` is 0), or the faces along a line or inside a polygon of `points`
+ * pairs x, y. The place is checked, and takes effect, when the boundary is next set. */
+int sw_define_edge(sw_model *model, const char *name, int part, const double *xy, size_t points);
 
 /* A STRETCH, its SW_BOUNDARY_* kind, and a SERIES (`count` is 0 for a kind that has none). */
 int sw_set_boundary(sw_model *model, const char *name, int side, double from, double to, int kind,

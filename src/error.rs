@@ -123,6 +123,11 @@ pub enum Error {
     #[non_exhaustive]
     Overlap { other: String, place: Place },
 
+    /// A boundary's line or region has no face of the edge of the data. The distance is in metres.
+    #[error("it misses the edge of the data, which is {} m away at {place}", *distance as f32)]
+    #[non_exhaustive]
+    OffEdge { distance: f64, place: Place },
+
     /// A setting contradicts another, or lacks one that it needs.
     #[error("{reason}")]
     #[non_exhaustive]

@@ -6,7 +6,7 @@
 #[cfg(feature = "io")]
 pub(crate) use crate::process::boundaries::Condition;
 pub use crate::process::{
-    boundaries::Boundary,
+    boundaries::{Boundary, DataEdge},
     culverts::Culvert,
     friction::Friction,
     map::Map,

@@ -75,7 +75,14 @@ impl Record {
             // On a side the dual cell is half a cell, and ends on the primal face itself.
             let [behind, ahead] = face.cells().map(|cell| f64::from(mesh.area[cell] > 0.0));
             let through_side = self.mass_flux(face) * ((behind - ahead) * mesh.length(face));
-            (self.around(face, |outlet| outlet.outflow) + through_side) / mesh.dual_area(face)
+            // What other boundary faces pass into the solid half does not cross the dual cell.
+            let solid =
+                face.cells().into_iter().filter(|&cell| mesh.area[cell] == 0.0 && mesh.grid.wrap(cell).is_some());
+            let past = solid.map(|ahead| {
+                let low = Face { ahead, ..face }.turned();
+                (self.mass_flux(low) - self.mass_flux(low.moved(1, 0))) * (0.5 * mesh.length(low))
+            });
+            (self.around(face, |outlet| outlet.outflow) + through_side + past.sum::<Amount>()) / mesh.dual_area(face)
         })?;
         let change = mesh.faces(|face| less(self.new.dual_depth[face], self.old.dual_depth[face]) / self.length)?;
         let mut terms = vec![(Term::Change, change), (Term::Transport, transport)];
@@ -236,7 +243,8 @@ impl Record {
         let normal = match mesh.kind[face] {
             Kind::Wall => return Amount::default(),
             Kind::Interior => (out_of(1) - out_of(0)) * 0.5,
-            Kind::Boundary(_) => out_of(1) - out_of(0),
+            Kind::Boundary(_) if mesh.area[face.ahead] > 0.0 => out_of(1),
+            Kind::Boundary(_) => -out_of(0),
         };
         let tangential = [(face.turned(), 1), (face.turned().moved(1, 0), 0)].map(|(corner, half)| {
             let flux =

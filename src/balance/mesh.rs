@@ -5,7 +5,8 @@ use std::ops::Index;
 use crate::{
     error::{Result, allocate},
     field::{Field, VectorField},
-    grid::{Axis, FLUID, MacGrid, Side},
+    grid::{Axis, FLUID, MacGrid},
+    process::boundaries::BoundaryFace,
     real::Real,
 };
 
@@ -128,20 +129,23 @@ pub(super) struct Mesh {
 }
 
 impl Mesh {
-    /// `ports` are the side, the index along it and the account of each boundary face.
-    pub(super) fn new(grid: &MacGrid, ports: &[(Side, usize, usize)]) -> Result<Self> {
+    /// `ports` are the boundary faces, with their accounts.
+    pub(super) fn new(grid: &MacGrid, ports: &[(BoundaryFace, usize)]) -> Result<Self> {
         let mut kind =
             Faces::new(grid, |face| if grid.is_open(face.axis, face.ahead) { Kind::Interior } else { Kind::Wall })?;
-        for &(side, index, account) in ports {
-            let (axis, shape) = (side.axis(), grid.shape().map(|cells| cells as isize));
-            let (along, table) = (if side.is_high() { shape[axis as usize] } else { 0 }, &mut kind.0[axis as usize]);
+        for &(face, account) in ports {
+            let (axis, shape) = (face.side.axis(), grid.shape().map(|cells| cells as isize));
+            let ([along, index], table) = (axis.orient(face.index(0)[0], face.index(0)[1]), &mut kind.0[axis as usize]);
             let mut mark = |across| {
                 let slot = table.slot(axis.orient(along, across));
                 table.values[slot] = Kind::Boundary(account);
             };
-            mark(index as isize);
+            mark(index);
             let (spacing, cells) = (grid.spacing(axis.other()), shape[axis.other() as usize]);
-            [-1, cells, cells + 1].into_iter().filter(|&image| spacing.wrap(image) == Some(index)).for_each(mark);
+            [-1, cells, cells + 1]
+                .into_iter()
+                .filter(|&image| spacing.wrap(image) == Some(index as usize))
+                .for_each(mark);
         }
         Ok(Self { grid: grid.clone(), area: Cells::new(grid, |[i, j]| grid.area(i as usize, j as usize))?, kind })
     }

@@ -143,7 +143,7 @@ impl Record {
             let depth = mesh.cells(|cell| after.plane.at(cell).as_f64() - before.plane.at(cell).as_f64())?;
             gains.push(Gain { term: reader.term(*account), depth, is_late: true });
         }
-        let mut accounts: Vec<_> = trace.ports.iter().map(|port| port.2).collect();
+        let mut accounts: Vec<_> = trace.ports.iter().map(|port| port.1).collect();
         accounts.dedup();
 
         let water = |water: &crate::state::Water<T>| -> Result<Water> {

@@ -34,7 +34,8 @@ codes!(Status, "SW_STATUS_", {
     Ok = 0, Null = 1, Length = 2, Value = 3, Order = 4, Step = 5, File = 6, Checkpoint = 7, Memory = 8, Panic = 9,
 });
 codes!(AxisCode, "SW_AXIS_", { X = 0, Y = 1 });
-codes!(SideCode, "SW_SIDE_", { West = 0, East = 1, South = 2, North = 3 });
+codes!(SideCode, "SW_SIDE_", { West = 0, East = 1, South = 2, North = 3, Edge = 4 });
+codes!(EdgeCode, "SW_EDGE_", { Whole = 0, Line = 1, Polygon = 2 });
 codes!(SchemeCode, "SW_SCHEME_", { FirstOrder = 0, SecondOrder = 1, Paper = 2 });
 codes!(Precision, "SW_PRECISION_", { Double = 0, Single = 1 });
 codes!(Constant, "SW_CONSTANT_", { Gravity = 0, DryDepth = 1, Courant = 2 });

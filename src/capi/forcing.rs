@@ -6,7 +6,7 @@ use std::ffi::{c_char, c_int};
 
 use super::{
     Handle, change,
-    codes::{BoundaryCode, Code, Fault, FrictionCode, Outcome, SeriesFlag, SideCode, Status},
+    codes::{BoundaryCode, Code, EdgeCode, Fault, FrictionCode, Outcome, SeriesFlag, SideCode, Status},
     model::cells,
     pointers::In,
     quantity::SUPPLIES,
@@ -14,7 +14,8 @@ use super::{
 use crate::{
     MacGrid, Real, Side,
     forcing::{
-        Boundary, Culvert, EddyViscosity, Friction, Infiltration, Map, Rain, Region, Series, Source, Weir, Wind,
+        Boundary, Culvert, DataEdge, EddyViscosity, Friction, Infiltration, Map, Rain, Region, Series, Source, Weir,
+        Wind,
     },
 };
 
@@ -62,9 +63,45 @@ fn set_boundary(
     boundary: impl FnOnce(Side) -> Outcome<Boundary> + Send,
 ) -> c_int {
     change(model, |model| {
-        let (name, boundary) = (name.text("the name")?, boundary(Side::ALL[SideCode::of(side)? as usize])?);
-        let boundary = if [from, to] == [0.0; 2] { boundary } else { boundary.between(from, to) };
+        let (name, is_whole) = (name.text("the name")?, [from, to] == [0.0; 2]);
+        let boundary = match SideCode::of(side)? {
+            SideCode::Edge if !is_whole => {
+                return Err(Fault::new(
+                    Status::Value,
+                    format!("on the edge, from and to must be 0, not {from} and {to}"),
+                ));
+            }
+            SideCode::Edge => {
+                let undefined =
+                    || Fault::new(Status::Order, format!("sw_define_edge has not been called for \"{name}\""));
+                boundary(Side::West)?.on(model.edges.get(name).ok_or_else(undefined)?.clone())
+            }
+            side if is_whole => boundary(Side::ALL[side as usize])?,
+            side => boundary(Side::ALL[side as usize])?.between(from, to),
+        };
         Ok(with_stepper!(model, stepper => stepper.set_boundary(name, boundary))?)
+    })
+}
+
+#[unsafe(no_mangle)]
+pub(super) extern "C" fn sw_define_edge(
+    model: Handle<'_>,
+    name: In<'_, c_char>,
+    part: c_int,
+    xy: In<'_, f64>,
+    points: usize,
+) -> c_int {
+    change(model, |model| {
+        let edge = match EdgeCode::of(part)? {
+            EdgeCode::Whole if points > 0 => {
+                return Err(Fault::new(Status::Length, format!("the whole edge takes no points, but got {points}")));
+            }
+            EdgeCode::Whole => DataEdge::whole(),
+            EdgeCode::Line => DataEdge::along(xy.points("the line", points)?),
+            EdgeCode::Polygon => DataEdge::inside(Region::polygon(xy.points("the polygon", points)?)),
+        };
+        model.edges.insert(name.text("the name")?.to_owned(), edge);
+        Ok(())
     })
 }
 

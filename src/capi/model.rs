@@ -1,13 +1,13 @@
 //! What a handle points to.
 
-use std::{ffi::CString, path::Path, sync::Arc};
+use std::{collections::HashMap, ffi::CString, path::Path, sync::Arc};
 
 use super::{
     codes::{Constant, Fault, Outcome, Precision, SchemeCode, Status},
     mirror::Mirror,
     pool::Pool,
 };
-use crate::{Field, MacGrid, Real, Scheme, State, Stepper, io};
+use crate::{Field, MacGrid, Real, Scheme, State, Stepper, forcing::DataEdge, io};
 
 /// Evaluates `$body` with `$stepper` bound to the model's stepper, whatever its float type.
 macro_rules! with_stepper {
@@ -32,6 +32,8 @@ pub(super) struct Model {
     pub(super) end: Option<f64>,
     /// The host's rainfall and inflow as it gave them; empty until it does.
     pub(super) supplies: [Vec<f64>; 2],
+    /// Where the boundary of each name lies if its side is the edge.
+    pub(super) edges: HashMap<String, DataEdge>,
     pub(super) mirrors: Vec<Mirror>,
     /// None while the caller's thread does all the work.
     pool: Option<Arc<Pool>>,

@@ -204,14 +204,20 @@ fn boundaries<T: Real>(input: &mut Reader<'_>, run: &Simulation<T>) -> Result<Ve
     let one_sided = |name: &str, saved: bool| {
         other_setup([format!("the boundary {name:?}"), presence(saved).into(), presence(!saved).into()])
     };
-    let describe = |side: Side, start: usize, end: usize| format!("on faces {start}..{end} of the side {side:?}");
+    let describe = |[side, a, b]: [usize; 3]| match Side::ALL.get(side) {
+        Some(side) => format!("on faces {a}..{b} of the side {side:?}"),
+        None => format!("on {a} faces of the edge of the data, with the checksum {b:08x}"),
+    };
     let mut ports = vec![Vec::new(); stretches.len()];
     for _ in 0..input.count()? {
         let name = input.text()?;
-        let side = *Side::ALL.get(input.count()?).ok_or_else(|| input.damaged("there is no such side"))?;
+        let side = input.count()?;
+        if side > Side::ALL.len() {
+            return Err(input.damaged("there is no such side"));
+        }
         let slot = (0..stretches.len()).find(|&slot| name_of(slot) == name).ok_or_else(|| one_sided(&name, true))?;
-        let (stretch, saved) = (&stretches[slot], describe(side, input.count()?, input.count()?));
-        let here = describe(stretch.side, stretch.faces.start, stretch.faces.end);
+        let (stretch, saved) = (&stretches[slot], describe([side, input.count()?, input.count()?]));
+        let here = describe(stretch.signature());
         same(other_setup, format_args!("the boundary {name:?}"), saved, here)?;
         for _ in &stretch.ports {
             let outside = Crossing { depth: input.real(is_depth)?, velocity: input.real(f64::is_finite)? };

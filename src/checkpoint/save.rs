@@ -159,7 +159,7 @@ fn boundaries<T: Real>(payload: &mut Payload, run: &Simulation<T>) {
     payload.count(stretches.len());
     for stretch in stretches {
         payload.text(run.progress.ledger.name(stretch.account));
-        [stretch.side as usize, stretch.faces.start, stretch.faces.end].into_iter().for_each(|n| payload.count(n));
+        stretch.signature().into_iter().for_each(|n| payload.count(n));
         for port in &stretch.ports {
             payload.reals(&[port.outside.depth, port.outside.velocity, port.passed]);
         }

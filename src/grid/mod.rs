@@ -9,6 +9,7 @@ use std::{fmt, ops::Range, sync::Arc};
 pub(crate) use axis::Spacing;
 pub use axis::{Axis, Side};
 pub use dual::{DualFace, DualMesh};
+pub(crate) use wall::{check_points, nearest_on_segment};
 
 use crate::error::{Error, Expect, Place, Result, allocate, check_length};
 

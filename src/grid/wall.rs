@@ -7,6 +7,23 @@ use crate::error::{Error, Expect, Place, Result};
 
 const SEPARATES_NOTHING: Error = Error::Conflict { reason: "the line passes between no two cell centres" };
 
+pub(crate) fn check_points(line: &[[f64; 2]]) -> Result<()> {
+    for (index, point) in line.iter().enumerate() {
+        for &coordinate in point {
+            Expect::Finite.check_at("a coordinate of the line", coordinate, Place::Index(index))?;
+        }
+    }
+    Ok(())
+}
+
+/// The share of the way along a straight piece at which a point lies abreast of it, and its distance from the piece.
+pub(crate) fn nearest_on_segment(point: [f64; 2], from: [f64; 2], to: [f64; 2]) -> (f64, f64) {
+    let [[x, y], [u, v]] = [point, to].map(|point| [point[0] - from[0], point[1] - from[1]]);
+    let share = if [u, v] == [0.0; 2] { 0.0 } else { (x * u + y * v) / (u * u + v * v) };
+    let along = share.clamp(0.0, 1.0);
+    (share, (x - along * u).hypot(y - along * v))
+}
+
 impl MacGrid {
     /// Puts a thin wall on face (i, j) normal to `axis`.
     ///
@@ -46,11 +63,7 @@ impl MacGrid {
     /// The faces whose two cells a polyline separates, each with +1 if its axis points to the
     /// right of the line, else −1. Beyond each side lies the mirror image of the last cell.
     pub(crate) fn faces_crossed(&self, points: &[[f64; 2]]) -> Result<Vec<(Axis, [usize; 2], f64)>> {
-        for (index, point) in points.iter().enumerate() {
-            for &coordinate in point {
-                Expect::Finite.check_at("a coordinate of the line", coordinate, Place::Index(index))?;
-            }
-        }
+        check_points(points)?;
         // A line exactly through a centre could leave a gap, so it is moved by a sliver of a cell
         // in a direction that no line through two centres has.
         let sliver = |axis| 1e-6 * self.spacing(axis).widths().fold(f64::INFINITY, f64::min);

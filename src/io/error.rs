@@ -206,9 +206,9 @@ impl Error {
 }
 
 fn place_of(error: &mut crate::Error) -> Option<&mut Place> {
-    use crate::Error::{Named, Outside, Overlap, Solid};
+    use crate::Error::{Named, OffEdge, Outside, Overlap, Solid};
     match error {
-        Outside { place } | Solid { place } | Overlap { place, .. } => Some(place),
+        Outside { place } | Solid { place } | Overlap { place, .. } | OffEdge { place, .. } => Some(place),
         Named { cause, .. } => place_of(cause),
         _ => None,
     }

@@ -1,7 +1,7 @@
 //! The readings of gauges or sections as CSV, written as the run goes.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, Seek, SeekFrom, Write};
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::error::{ErrorKind, Result, with_file};
@@ -10,6 +10,7 @@ use super::{Date, atomic};
 
 pub(super) const GAUGE_HEADER: &str = "time_s,gauge,depth_m,level_m,u_m_s,v_m_s\n";
 pub(super) const SECTION_HEADER: &str = "time_s,section,discharge_m3_s\n";
+const REMEDY: &str = "move the file away, and the run starts a new one";
 
 /// A `header` with a last column for the date.
 pub(super) fn dated(header: &str) -> String {
@@ -85,6 +86,26 @@ impl GaugeLog {
         })
     }
 
+    /// Shows the time of each row that is kept, with the number of its name and its first value if the name is known.
+    pub(crate) fn read_back(&self, mut show: impl FnMut(f64, Option<(usize, f64)>)) -> Result<()> {
+        with_file(&self.path, || {
+            let rows = BufReader::new(File::open(&self.path)?.take(self.length)).lines();
+            for (row, line) in rows.zip(1..).skip(1) {
+                let row = row?;
+                let number = |text: &str| {
+                    let value = text.split(',').next().and_then(|cell| cell.parse::<f64>().ok());
+                    value.ok_or_else(|| ErrorKind::value("the row", &row, format!("a reading; {REMEDY}")).on_line(line))
+                };
+                let rest = row.split_once(',').map_or("", |(_, rest)| rest);
+                let mut values =
+                    self.names.iter().map(|name| rest.strip_prefix(name.as_str())?.strip_prefix(',')).enumerate();
+                let found = values.find_map(|(name, values)| Some(number(values?).map(|value| (name, value))));
+                show(number(&row)?, found.transpose()?);
+            }
+            Ok(())
+        })
+    }
+
     pub(crate) fn sync(&self) -> Result<()> {
         with_file(&self.path, || Ok(self.file.sync_data()?))
     }
@@ -93,7 +114,6 @@ impl GaugeLog {
 /// The length of the rows up to `last_time`; their last time, followed by the later ones; and whether they
 /// have dates.
 fn survey(path: &Path, header: &str, start: Option<&Date>, last_time: f64) -> Result<(u64, Vec<f64>, bool)> {
-    const REMEDY: &str = "move the file away, and the run starts a new one";
     let mut file = BufReader::new(File::open(path)?);
     let (mut bytes, mut times) = (Vec::new(), Vec::new());
     let mut kept = file.read_until(b'\n', &mut bytes)?;

@@ -12,6 +12,7 @@ mod crs;
 mod date;
 mod error;
 mod fields;
+mod flow_log;
 mod frames;
 mod gap_marks;
 mod gauge_log;

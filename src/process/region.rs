@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::{
     error::{Error, Expect, Place, Result, check_enough},
-    grid::{Axis, MacGrid},
+    grid::{Axis, MacGrid, nearest_on_segment},
 };
 
 /// The cells whose centres lie in a shape. A shape too small to hold a centre stands for the cell
@@ -54,11 +54,7 @@ impl Region {
         }
     }
 
-    /// The region's cells, solid ones included, as rows and ranges of columns from south to north.
-    pub(crate) fn runs(&self, grid: &MacGrid) -> Result<Vec<(usize, Range<usize>)>> {
-        let [columns, rows] = Axis::BOTH.map(|axis| grid.spacing(axis));
-        let [x, y] = self.middle();
-        let middle = columns.locate(x).zip(rows.locate(y)).ok_or(Error::Outside { place: self.place() });
+    pub(crate) fn check(&self) -> Result<()> {
         match &self.0 {
             Shape::Circle(_, radius) => drop(Expect::NonNegative.check("the radius", *radius)?),
             Shape::Polygon(corners) => {
@@ -70,6 +66,30 @@ impl Region {
                 }
             }
         }
+        Ok(())
+    }
+
+    pub(crate) fn holds(&self, [x, y]: [f64; 2]) -> bool {
+        self.crossings(y).chunks_exact(2).any(|ends| (ends[0]..ends[1]).contains(&x))
+    }
+
+    /// From a point outside it.
+    pub(crate) fn distance(&self, point: [f64; 2]) -> f64 {
+        match &self.0 {
+            Shape::Circle(centre, radius) => (point[0] - centre[0]).hypot(point[1] - centre[1]) - radius,
+            Shape::Polygon(corners) => {
+                let sides = corners.iter().zip(corners.iter().cycle().skip(1));
+                sides.map(|(from, to)| nearest_on_segment(point, *from, *to).1).fold(f64::INFINITY, f64::min)
+            }
+        }
+    }
+
+    /// The region's cells, solid ones included, as rows and ranges of columns from south to north.
+    pub(crate) fn runs(&self, grid: &MacGrid) -> Result<Vec<(usize, Range<usize>)>> {
+        let [columns, rows] = Axis::BOTH.map(|axis| grid.spacing(axis));
+        let [x, y] = self.middle();
+        let middle = columns.locate(x).zip(rows.locate(y)).ok_or(Error::Outside { place: self.place() });
+        self.check()?;
         let mut runs = Vec::new();
         for j in 0..rows.cells() {
             let spans = self.crossings(rows.centre(j));

@@ -74,13 +74,22 @@ impl Tiles {
 
     /// Keeps the tiles at and around these cells awake.
     pub(crate) fn pin(&mut self, columns: Range<usize>, rows: Range<usize>) {
+        self.change_around(columns, rows, |tile| tile.pinned = true);
+    }
+
+    /// The same, and from now on they count as fluid.
+    pub(crate) fn pin_even_if_solid(&mut self, columns: Range<usize>, rows: Range<usize>) {
+        self.change_around(columns, rows, |tile| (tile.pinned, tile.has_fluid) = (true, true));
+    }
+
+    fn change_around(&mut self, columns: Range<usize>, rows: Range<usize>, change: fn(&mut Tile)) {
         let within = |range: Range<usize>, held: &Range<usize>, size: usize| {
             let (start, end) = (range.start.saturating_sub(HALO).max(held.start), (range.end + HALO).min(held.end));
             if start < end { (start - held.start) / size..(end - held.start).div_ceil(size) } else { 0..0 }
         };
         for row in within(rows, &self.rows, TILE[1]) {
             let columns = within(columns.clone(), &(0..self.nx), TILE[0]);
-            self.tiles[row * self.columns..][columns].iter_mut().for_each(|tile| tile.pinned = true);
+            self.tiles[row * self.columns..][columns].iter_mut().for_each(change);
         }
     }
 

@@ -70,15 +70,10 @@ impl<T: Real> Simulation<T> {
 
     /// The mass flux on any held face.
     pub(crate) fn mass_flux_at(&self, axis: Axis, [i, j]: [usize; 2]) -> T {
-        let (site, [along, across]) =
-            (TerrainSite::new(&self.model.terrain, [i as isize, j as isize]), axis.orient(i, j));
+        let site = TerrainSite::new(&self.model.terrain, [i as isize, j as isize]);
         let Some(step_share) = self.model.terrain.step_at(axis, site.index) else {
-            let on_side = |side: &Side| {
-                side.axis() == axis && along == if side.is_high() { self.grid().shape()[axis as usize] } else { 0 }
-            };
-            let side = Side::ALL.into_iter().find(on_side);
             let boundaries = self.processes.boundaries.as_ref();
-            return side.zip(boundaries).map_or_else(T::zero, |(side, boundaries)| boundaries.last_flux(side, across));
+            return boundaries.map_or_else(T::zero, |boundaries| boundaries.last_flux(axis, site.index));
         };
         let velocity = site.read_face(self.progress.state.velocity(), axis, [0, 0]);
         let (depth, beds) =

@@ -74,6 +74,7 @@ impl<T: Real> Simulation<T> {
     /// Checks that a run to `end` could start.
     pub(crate) fn check_run(&self, end: f64) -> Result<()> {
         self.check_not_past(Expect::Finite.check("the end time", end)?)?;
+        self.check_edges()?;
         self.check_series(end)?;
         let (chosen, automatic) = match self.model.time_step {
             TimeStep::Automatic => (f64::INFINITY, self.automatic_step()),
@@ -93,6 +94,15 @@ impl<T: Real> Simulation<T> {
 
     fn check_not_past(&self, end: f64) -> Result<()> {
         if end >= self.progress.time { Ok(()) } else { Err(Error::Past { end, time: self.progress.time }) }
+    }
+
+    fn check_edges(&self) -> Result<()> {
+        let has_edges = self.processes.boundaries.as_ref().is_some_and(|boundaries| boundaries.has_edges());
+        if has_edges && (self.processes.tracers.is_some() || self.processes.eddies.is_some()) {
+            let reason = "tracers and an eddy viscosity cannot be used with a boundary on the edge of the data";
+            return Err(Error::Conflict { reason });
+        }
+        Ok(())
     }
 
     fn check_series(&self, end: f64) -> Result<()> {
@@ -124,6 +134,7 @@ impl<T: Real> Simulation<T> {
                 expected: "finite, and long enough to change the time",
             });
         }
+        self.check_edges()?;
         self.check_series(interval.to)
     }
 

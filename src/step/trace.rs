@@ -6,8 +6,11 @@ use super::parts::Simulation;
 use crate::{
     error::{Error, Result},
     field::{Field, VectorField},
-    grid::{Axis, Side},
-    process::hooks::{Force, Interval, Probe, Probed},
+    grid::Axis,
+    process::{
+        boundaries::BoundaryFace,
+        hooks::{Force, Interval, Probe, Probed},
+    },
     real::Real,
     rows::halo,
     scheme::Constants,
@@ -22,8 +25,8 @@ pub(crate) struct Trace<T: Real> {
     pub(crate) supplies: Vec<(usize, Field<T>)>,
     /// The depth just before each later change, by account and in order.
     pub(crate) before: Vec<(usize, Field<T>)>,
-    /// Each face that has a boundary: its side, its index along that, and the account.
-    pub(crate) ports: Vec<(Side, usize, usize)>,
+    /// Each face that has a boundary, and the account.
+    pub(crate) ports: Vec<(BoundaryFace, usize)>,
     /// The faces that structures hold, by account.
     pub(crate) held: Vec<(usize, Axis, [isize; 2])>,
     pub(crate) has_friction: bool,
@@ -90,7 +93,7 @@ impl<T: Real> Simulation<T> {
             _ => None,
         });
         let ports = (self.processes.boundaries.iter().flat_map(|boundaries| &boundaries.stretches))
-            .flat_map(|stretch| stretch.ports.iter().map(|port| (stretch.side, port.index, stretch.account)));
+            .flat_map(|stretch| stretch.ports.iter().map(|port| (port.face, stretch.account)));
         Ok(Trace {
             constants: self.model.scheme.constants(length),
             stages: inputs.enumerate().map(|(stage, input)| self.stage(&shown, stage, input)).collect::<Result<_>>()?,

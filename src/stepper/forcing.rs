@@ -25,8 +25,8 @@ impl<T: Real> Stepper<T> {
     /// Sets a boundary under a name, in place of any boundary of that name.
     ///
     /// # Errors
-    /// With the name, if the stretch is outside the side, all solid, on a periodic side or overlaps
-    /// another, if a value is out of range, or if the budget has the name for something else.
+    /// With the name, if the stretch is outside the side, all solid, on a periodic side, off the edge of the data
+    /// or overlaps another, if a value is out of range, or if the budget has the name for something else.
     #[inline(never)]
     pub fn set_boundary(&mut self, name: &str, boundary: Boundary) -> Result<()> {
         let Simulation { model, processes, progress, .. } = self.run_mut();

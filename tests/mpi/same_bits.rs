@@ -4,8 +4,8 @@ use shallow_water::{
     Axis, Field, Location, MacGrid, Real, Scheme, Side, State, Stepper, VectorField,
     distributed::{DistributedStepper, Ranks},
     forcing::{
-        Boundary, CellWater, Culvert, EddyViscosity, FaceWater, Friction, Infiltration, Rain, Region, Series, Source,
-        SourceTerm, Tracer, Weir, Wind,
+        Boundary, CellWater, Culvert, DataEdge, EddyViscosity, FaceWater, Friction, Infiltration, Rain, Region, Series,
+        Source, SourceTerm, Tracer, Weir, Wind,
     },
     observe::{Gauge, Section},
 };
@@ -18,6 +18,7 @@ pub const TESTS: &[crate::Test] = &[
         let shape = [21, 4 * ranks.count().max(2)];
         [false, true].into_iter().for_each(|periodic| each_scheme(ranks, Setting { shape, periodic, uneven: false }));
     }),
+    ("boundaries on a ragged edge of the data", ragged_edge),
     ("single precision", |ranks| compare::<f32>(ranks, Setting::RIVER, Scheme::second_order())),
     ("rain by zones, and in frames", rain_that_varies),
     ("a front crosses seams on threads, over ground that is skipped", front_on_threads),
@@ -288,4 +289,31 @@ fn balance(ranks: &Ranks) {
     let all = MacGrid::uniform([300; 2], 0.0..1.0, 0.0..1.0).unwrap().without(is_solid).fluid_cells().count();
     let own = ranks.uniform_grid([300; 2], 0.0..1.0, 0.0..1.0, is_solid).unwrap().fluid_cells().count();
     assert!(own.abs_diff(all / ranks.count()) <= 300, "{own} of {all} cells is off by more than a row");
+}
+
+/// The shore crosses every seam, with a bay that only the top rank sees joined to the outside, and a hole.
+fn ragged_edge(ranks: &Ranks) {
+    let is_void = |x: f64, y: f64| {
+        let is_bay = (x - 24.0).abs() < 1.5 && y > 9.0;
+        x < 12.0 - 0.3 * y || x > 31.0 + 3.0 * (1.3 * y).sin() || is_bay || (x - 16.0).hypot(0.4 * (y - 16.0)) < 2.0
+    };
+    let state = |grid: MacGrid| State::lake(Field::sample(&grid, bed)?, 0.6);
+    let run = |stepper: &mut Stepper| {
+        let river = DataEdge::along([[11.4, 2.0], [3.0, 30.0]]);
+        let sea = DataEdge::inside(Region::rectangle(27.0..40.0, 3.0..29.0));
+        stepper.set_boundary("river", Boundary::discharge(Side::West, 9.0).on(river)).unwrap();
+        stepper.set_boundary("sea", Boundary::level(Side::West, 0.9).on(sea)).unwrap();
+        stepper.set_boundary("rest", Boundary::outfall(Side::West).on(DataEdge::whole())).unwrap();
+        stepper.run_until(1.5).unwrap();
+        let mut bytes = Vec::new();
+        stepper.save_checkpoint(&mut bytes).unwrap();
+        bytes
+    };
+    for scheme in [Scheme::first_order(), Scheme::second_order()] {
+        let grid = MacGrid::uniform([40, 32], 0.0..40.0, 0.0..32.0).unwrap().without(is_void);
+        let whole = run(&mut Stepper::new(state(grid).unwrap(), scheme.clone()).unwrap());
+        let grid = ranks.uniform_grid([40, 32], 0.0..40.0, 0.0..32.0, is_void);
+        let split = run(&mut ranks.stepper(|| state(grid?), scheme).unwrap());
+        assert!(ranks.rank() > 0 || split == whole);
+    }
 }

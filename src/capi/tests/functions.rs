@@ -6,7 +6,7 @@ use super::{assert_refused, checkpoint, field};
 use crate::{
     Axis, Field, MacGrid, Real, Scheme, Side, State, Stepper, TimeStep,
     capi::{codes::*, forcing::*, guard, model::Model, pointers::*, results::*, run::*, setup::*, tracers::*},
-    forcing::{Boundary, Culvert, Friction, Infiltration, Rain, Region, Series, Source, Weir, Wind},
+    forcing::{Boundary, Culvert, DataEdge, Friction, Infiltration, Rain, Region, Series, Source, Weir, Wind},
 };
 
 /// Makes calls on a model, each of which must succeed.
@@ -30,6 +30,30 @@ fn pond() -> Box<Model> {
         sw_start(In::of(&ramp(0.0, 0.3)), In::of(&ramp(1.0, 0.5)), CELLS);
     }
     model
+}
+
+#[test]
+fn boundaries_on_the_edge_match_rust() {
+    let (line, corners) = ([[0.0, 1.0], [0.0, 4.0]], [[9.0, -1.0], [17.0, -1.0], [17.0, 3.0]]);
+    let (edge, mut model) = (SideCode::Edge as c_int, pond());
+    succeed! { model:
+        sw_define_edge(c"a".into(), EdgeCode::Line as c_int, In::of(line.as_flattened()), 2);
+        sw_define_edge(c"b".into(), EdgeCode::Polygon as c_int, In::of(corners.as_flattened()), 3);
+        sw_define_edge(c"c".into(), EdgeCode::Whole as c_int, NONE, 0);
+        sw_set_boundary(c"a".into(), edge, 0.0, 0.0, BoundaryCode::Discharge as c_int, NONE, In::of(&[2.0]), 1, 0);
+        sw_set_rating_curve(c"b".into(), edge, 0.0, 0.0, In::of(&[0.5, 2.0]), In::of(&[0.1, 0.9]), 2);
+        sw_set_boundary(c"c".into(), edge, 0.0, 0.0, BoundaryCode::Outfall as c_int, NONE, NONE, 0, 0);
+        sw_run_until(0.5);
+    }
+    let grid = MacGrid::uniform([8, 6], 0.0..16.0, 0.0..6.0).unwrap();
+    let [bed, depth] = [ramp(0.0, 0.3), ramp(1.0, 0.5)].map(|values| Field::from_slice(&grid, &values).unwrap());
+    let mut stepper = Stepper::new(State::new(bed, depth).unwrap(), Scheme::default()).unwrap();
+    let rating = Boundary::rating_curve(Side::East, [(0.5, 0.1), (2.0, 0.9)]);
+    stepper.set_boundary("a", Boundary::discharge(Side::East, 2.0).on(DataEdge::along(line))).unwrap();
+    stepper.set_boundary("b", rating.on(DataEdge::inside(Region::polygon(corners)))).unwrap();
+    stepper.set_boundary("c", Boundary::outfall(Side::East).on(DataEdge::whole())).unwrap();
+    stepper.run_until(0.5).unwrap();
+    assert_eq!(field(&mut model, Quantity::Depth), stepper.state().depth().to_vec());
 }
 
 /// Every kind of grid and forcing at once, through C and through Rust.
@@ -240,7 +264,10 @@ fn bad_arguments_give_a_code_and_change_nothing() {
         sw_set_friction(1, NONE, 1) => Null, "the roughness";
         sw_set_boundary(In::NULL, 0, 0.0, 0.0, 1, NONE, NONE, 0, 0) => Null, "the name";
         sw_set_boundary(c"\xff".into(), 0, 0.0, 0.0, 1, NONE, NONE, 0, 0) => Value, "UTF-8";
-        sw_set_boundary(c"sea".into(), 4, 0.0, 0.0, 1, NONE, NONE, 0, 0) => Value, "SW_SIDE_";
+        sw_set_boundary(c"sea".into(), 5, 0.0, 0.0, 1, NONE, NONE, 0, 0) => Value, "SW_SIDE_";
+        sw_set_boundary(c"sea".into(), 4, 0.0, 0.0, 1, NONE, NONE, 0, 0) => Order, "sw_define_edge";
+        sw_set_boundary(c"sea".into(), 4, 0.0, 2.0, 1, NONE, NONE, 0, 0) => Value, "must be 0";
+        sw_define_edge(c"sea".into(), 0, NONE, 2) => Length, "no points";
         sw_set_boundary(c"sea".into(), 0, 0.0, 0.0, 1, two, two, 2, 0) => Length, "takes no values";
         sw_set_boundary(c"sea".into(), 0, 0.0, 0.0, 3, NONE, two, 2, 0) => Null, "times";
         sw_set_boundary(c"sea".into(), 0, 0.0, 0.0, 3, two, two, 0, 0) => Length, "the series";

@@ -91,6 +91,7 @@ fn the_constants_are_those_of_the_code() {
         of::<Status>(),
         of::<AxisCode>(),
         of::<SideCode>(),
+        of::<EdgeCode>(),
         of::<SchemeCode>(),
         of::<Precision>(),
         of::<Constant>(),

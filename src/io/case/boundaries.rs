@@ -3,7 +3,7 @@
 use super::document::Origin;
 use super::parts::greatest_at;
 use super::survey::Survey;
-use crate::forcing::{Boundary, Condition, Series};
+use crate::forcing::{Boundary, Condition, DataEdge, Series};
 use crate::io::error::{ErrorKind, Result};
 use crate::io::{Georeference, Warning};
 use crate::{Axis, Real, Stepper};
@@ -14,6 +14,8 @@ const POND_DEPTH: f64 = 1.0;
 /// its own height. A sine rises in 0.4 of its period, so the basin is under a tenth of its length.
 const SLOW_RISE: f64 = 4.0;
 
+const ON_THE_EDGE: &str = "put a boundary on the edge of the data with side = \"edge\", `points` or a `polygon`";
+
 /// Sets the boundaries, and gives the lowest bed by which water can leave.
 pub(super) fn set<'a, T: Real>(
     stepper: &mut Stepper<T>,
@@ -23,16 +25,22 @@ pub(super) fn set<'a, T: Real>(
 ) -> Result<Option<f64>> {
     let mut outlets = Vec::new();
     let mut waves = Vec::new();
+    let mut boundaries: Vec<_> = boundaries.collect();
+    // The whole edge has what the others leave.
+    boundaries.sort_by_key(|(.., item)| item.edge.as_ref().is_some_and(DataEdge::is_whole));
     for (origin, name, item) in boundaries {
-        let Some(bed) = origin.check(lowest_bed(stepper, item).map_err(|error| error.named(name)))? else {
+        let cells = &origin.check(cells_along(stepper, name, item))?;
+        let Some(bed) = lowest(stepper, cells, |cell| Some(stepper.state().bed().at(cell).as_f64())) else {
             let what = format!("\"{name}\" touches no ground: the terrain has no data in any cell along it");
             if item.condition.series().next().is_some() {
-                return Err(origin.blame(ErrorKind::conflict(format!("{what}, so no water could cross it"))));
+                return Err(
+                    origin.blame(ErrorKind::conflict(format!("{what}, so no water could cross it; {ON_THE_EDGE}")))
+                );
             }
-            warnings.push(origin.warning(format!("{what}, so it is left out")));
+            warnings.push(origin.warning(format!("{what}, so it is left out; {ON_THE_EDGE}")));
             continue;
         };
-        let item = &origin.check(eased_in(stepper, item, bed))?;
+        let item = &origin.check(eased_in(stepper, item, cells, bed))?;
         origin.check(stepper.set_boundary(name, item.clone()))?;
         warnings.extend(below_the_bed(&item.condition, bed, end).map(|doubt| origin.warning(doubt)));
         match &item.condition {
@@ -41,7 +49,7 @@ pub(super) fn set<'a, T: Real>(
             _ => outlets.push(bed),
         }
         if let Condition::Open(Some(level)) = &item.condition {
-            waves.extend(slow_wave(stepper, item.side.axis(), level, bed, end).map(|doubt| origin.warning(doubt)));
+            waves.extend(slow_wave(stepper, item, level, bed, end).map(|doubt| origin.warning(doubt)));
         }
     }
     // With another opening the wave may pass through.
@@ -49,12 +57,31 @@ pub(super) fn set<'a, T: Real>(
     Ok(outlets.into_iter().reduce(f64::min))
 }
 
-fn lowest_bed<T: Real>(stepper: &Stepper<T>, boundary: &Boundary) -> crate::Result<Option<f64>> {
-    lowest(stepper, boundary, |cell| Some(stepper.state().bed().at(cell).as_f64()))
+/// The fluid cells along a boundary that are held here. One on the edge of the data is set to find them.
+fn cells_along<T: Real>(stepper: &mut Stepper<T>, name: &str, boundary: &Boundary) -> crate::Result<Vec<[usize; 2]>> {
+    if boundary.edge.is_some() {
+        stepper.set_boundary(name, boundary.clone())?;
+    }
+    let (grid, axis, run) = (stepper.grid(), boundary.side.axis(), stepper.run());
+    let mut cells: Vec<_> = if boundary.edge.is_some() {
+        let stretches = run.processes.boundaries.iter().flat_map(|boundaries| &boundaries.stretches);
+        let own = stretches.filter(|stretch| run.progress.ledger.name(stretch.account) == name);
+        own.flat_map(|stretch| &stretch.ports).map(|port| port.face.cell.map(|index| index as usize)).collect()
+    } else {
+        let outermost = if boundary.side.is_high() { grid.shape()[axis as usize] - 1 } else { 0 };
+        boundary.faces(grid).map_err(|error| error.named(name))?.map(|index| axis.orient(outermost, index)).collect()
+    };
+    cells.retain(|&[i, j]| grid.is_fluid(i, j));
+    Ok(cells)
 }
 
 /// Starts the ramp of a level from the water along the boundary, or from its lowest `bed` if that is dry.
-fn eased_in<T: Real>(stepper: &Stepper<T>, boundary: &Boundary, bed: f64) -> crate::Result<Boundary> {
+fn eased_in<T: Real>(
+    stepper: &Stepper<T>,
+    boundary: &Boundary,
+    cells: &[[usize; 2]],
+    bed: f64,
+) -> crate::Result<Boundary> {
     let (mut eased, state) = (boundary.clone(), stepper.state());
     if let Condition::Level(level) | Condition::Reservoir(level) | Condition::Open(Some(level)) = &mut eased.condition
         && let Some(duration) = level.ramp_duration()
@@ -63,22 +90,19 @@ fn eased_in<T: Real>(stepper: &Stepper<T>, boundary: &Boundary, bed: f64) -> cra
             let depth = state.depth().at(cell).as_f64();
             (depth > 0.0).then(|| state.bed().at(cell).as_f64() + depth)
         };
-        *level = level.clone().ramped(lowest(stepper, boundary, surface)?.unwrap_or(bed), duration)?;
+        *level = level.clone().ramped(lowest(stepper, cells, surface).unwrap_or(bed), duration)?;
     }
     Ok(eased)
 }
 
-/// The least `height` of the cells along a boundary.
+/// The least `height` of the `cells` of all parts.
 fn lowest<T: Real>(
     stepper: &Stepper<T>,
-    boundary: &Boundary,
+    cells: &[[usize; 2]],
     height: impl Fn([usize; 2]) -> Option<f64>,
-) -> crate::Result<Option<f64>> {
-    let (grid, axis) = (stepper.grid(), boundary.side.axis());
-    let outermost = if boundary.side.is_high() { grid.shape()[axis as usize] - 1 } else { 0 };
-    let cells = boundary.faces(grid)?.map(|index| axis.orient(outermost, index)).filter(|&[i, j]| grid.is_fluid(i, j));
-    let depths = cells.filter_map(height).map(|height| (-height, 0));
-    Ok(greatest_at(stepper.link(), depths).map(|(depth, _)| -depth))
+) -> Option<f64> {
+    let depths = cells.iter().copied().filter_map(height).map(|height| (-height, 0));
+    greatest_at(stepper.link(), depths).map(|(depth, _)| -depth)
 }
 
 /// Levels that are heights on a gauge, and not above the terrain's datum, mostly lie under the ground.
@@ -97,13 +121,16 @@ fn below_the_bed(condition: &Condition, bed: f64, end: f64) -> Option<String> {
     ))
 }
 
-fn slow_wave<T: Real>(stepper: &Stepper<T>, axis: Axis, level: &Series, bed: f64, end: f64) -> Option<String> {
+fn slow_wave<T: Real>(stepper: &Stepper<T>, boundary: &Boundary, level: &Series, bed: f64, end: f64) -> Option<String> {
     let (least, greatest) = level.range(0.0, end);
     // The slope is weighted by the change that it makes, so that a calm counts for nothing.
     let pieces = level.points().windows(2).map(|pair| ((pair[1].1 - pair[0].1).abs(), pair[1].0 - pair[0].0));
     let (change, weighted) = pieces.fold((0.0, 0.0), |sums, (rise, time)| (sums.0 + rise, sums.1 + rise * rise / time));
-    let (rise_time, edges) = ((greatest - least) * change / weighted, stepper.grid().edges(axis));
-    let crossing = (edges.last()? - edges.first()?) / (stepper.scheme().gravity() * (greatest - bed)).sqrt();
+    let rise_time = (greatest - least) * change / weighted;
+    // From the edge of the data it may run along either axis.
+    let axes = Axis::BOTH.into_iter().filter(|&axis| boundary.edge.is_some() || axis == boundary.side.axis());
+    let extents = axes.map(|axis| stepper.grid().edges(axis)).map(|edges| edges[edges.len() - 1] - edges[0]);
+    let crossing = extents.fold(0.0, f64::max) / (stepper.scheme().gravity() * (greatest - bed)).sqrt();
     (rise_time > SLOW_RISE * crossing).then(|| {
         format!(
             "the wave rises in about {rise_time:.0} s and crosses the basin in {crossing:.0} s, so with its reflection \
@@ -120,9 +147,10 @@ pub(super) fn trapped_rain<T: Real>(
     cells: &Georeference,
 ) -> Option<String> {
     let Some(outlet) = outlet else {
-        return Some(
-            "the rain has no way out: the sides and the edge of the data are walls, and no boundary opens them".into(),
-        );
+        return Some(format!(
+            "the rain has no way out: the sides and the edge of the data are walls, and no boundary opens them; \
+             {ON_THE_EDGE}"
+        ));
     };
     let (lowest, index) = survey.lowest_on_edge?;
     let depth = stepper.state().depth().get(index % cells.nx(), index / cells.nx());
@@ -130,7 +158,7 @@ pub(super) fn trapped_rain<T: Real>(
     (outlet - lowest > POND_DEPTH && !is_in_a_lake).then(|| {
         format!(
             "the rain has no way out at the lowest point of the terrain's edge, {}: it must stand {:.1} m deep there \
-             to reach a boundary, since the edge of the data is a wall; crop the raster so that this cell lies on an open side",
+             to reach a boundary, since the edge is a wall there; {ON_THE_EDGE}",
             cells.name_cell(index),
             outlet - lowest
         )

@@ -1,6 +1,7 @@
 //! Buildings: polygons whose cells are solid, or raised.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use super::document::Value;
 use super::features::{check_attribute, fault};
@@ -35,6 +36,12 @@ impl Buildings {
         }
         let parts = |(feature, height): (Feature, f64)| feature.shapes.into_iter().map(move |shape| (shape, height));
         Ok(Self(layer.features.into_iter().zip(heights).flat_map(parts).collect()))
+    }
+
+    /// The runs of cells that they make solid.
+    pub(super) fn solid_cells(all: &[Self], terrain: &Terrain) -> Vec<(usize, Range<usize>)> {
+        let solid = all.iter().flat_map(|buildings| &buildings.0).filter(|(_, height)| height.is_infinite());
+        solid.flat_map(|(shape, _)| shape.cells_inside(&terrain.cells)).collect()
     }
 
     /// Where buildings overlap, the highest counts.

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::document::Origin;
+use crate::grid::nearest_on_segment;
 use crate::io::bounds::{Bounds, spoken};
 use crate::io::error::{Error, ErrorKind, Result};
 use crate::io::{Georeference, Shape, Warning};
@@ -67,7 +68,9 @@ impl Footprint {
                 .zip(around)
                 .is_some_and(|(own, around)| own.distance(&around) < nearest);
             let sides = path.iter().zip(path.iter().skip(usize::from(path.len() > 1))).filter(|_| could_be_nearer);
-            sides.flat_map(|(from, to)| edge.iter().map(|&centre| distance(centre, *from, *to))).fold(nearest, f64::min)
+            sides
+                .flat_map(|(from, to)| edge.iter().map(|&centre| nearest_on_segment(centre, *from, *to).1))
+                .fold(nearest, f64::min)
         });
         let (nearest, cells) = (-link.max(-nearest), ground.cells);
         // A line still follows the faces of a cell that it passes this near.
@@ -88,11 +91,4 @@ impl Footprint {
         let error = Error::from(ErrorKind::conflict(reason));
         Err(self.origin.blame(self.file.iter().fold(error, |error, file| error.in_file(file))))
     }
-}
-
-/// From a point to a straight piece of a line.
-fn distance(point: [f64; 2], from: [f64; 2], to: [f64; 2]) -> f64 {
-    let [[x, y], [u, v]] = [point, to].map(|point| [point[0] - from[0], point[1] - from[1]]);
-    let along = if [u, v] == [0.0; 2] { 0.0 } else { ((x * u + y * v) / (u * u + v * v)).clamp(0.0, 1.0) };
-    (x - along * u).hypot(y - along * v)
 }

@@ -1,6 +1,7 @@
 //! The boundaries and forcing of a case: read from its file, and handed to a stepper.
 
 use super::boundaries;
+use super::buildings::Buildings;
 use super::document::{Origin, Table, Value};
 use super::doubts::{self, Law};
 use super::map::{Holds, MapInput};
@@ -10,7 +11,9 @@ use super::structures::{self, CULVERT_KEYS, WEIR_KEYS};
 use super::survey::Survey;
 use super::terrain::Terrain;
 use crate::error::Expect;
-use crate::forcing::{Boundary, Culvert, EddyViscosity, Friction, Infiltration, Region, Series, Source, Weir, Wind};
+use crate::forcing::{
+    Boundary, Culvert, DataEdge, EddyViscosity, Friction, Infiltration, Region, Series, Source, Weir, Wind,
+};
 use crate::io::error::Result;
 use crate::io::units::{MM_PER_HOUR, Quantity};
 use crate::io::{Date, Georeference, Warning};
@@ -101,6 +104,8 @@ impl Forcing {
                 let table = value.table(&[
                     "name",
                     "side",
+                    "points",
+                    "polygon",
                     "from",
                     "to",
                     "kind",
@@ -127,6 +132,20 @@ impl Forcing {
                 names.give(value, &table, format!("culvert {}", index + 1), structures::culvert(&table, terrain)?)
             })?,
         })
+    }
+
+    /// Keeps the walls of solid buildings shut where they stand on the edge of the data.
+    pub(super) fn around(mut self, buildings: &[Buildings], terrain: &Terrain) -> Self {
+        for edge in self.boundaries.iter_mut().filter_map(|boundary| boundary.item.edge.as_mut()) {
+            edge.built = Buildings::solid_cells(buildings, terrain).into();
+        }
+        self
+    }
+
+    /// Whether any of it has an account in the budget.
+    pub(super) fn has_accounts(&self) -> bool {
+        let named = self.boundaries.len() + self.sources.len() + self.weirs.len() + self.culverts.len();
+        self.rain.is_some() || self.infiltration.is_some() || named > 0
     }
 
     pub(super) fn apply<T: Real>(
@@ -237,9 +256,27 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn boundary(self, whole: &Value, table: &Table) -> Result<Boundary> {
+    /// The side of a boundary, or the part of the edge that takes its place.
+    fn site(self, table: &Table) -> Result<(Side, Option<DataEdge>)> {
         let sides = [("west", Side::West), ("east", Side::East), ("south", Side::South), ("north", Side::North)];
-        let side = table.require("side")?.choice(&sides)?;
+        let sides = [&sides.map(|(name, side)| (name, Some(side)))[..], &[("edge", None)]].concat();
+        let side = table.optional("side", |side| side.choice(&sides))?;
+        if let Some(Some(side)) = side {
+            return table
+                .refuse(&["points", "polygon"], "on a side of the grid; leave `side` out")
+                .map(|()| (side, None));
+        }
+        table.refuse(&["from", "to"], "without a side of the grid; choose a part of the edge with `points`")?;
+        let edge = match table.one_of(&["points", "polygon"])? {
+            Some((0, points)) => DataEdge::along(self.terrain.points(&points)?),
+            Some((_, polygon)) => DataEdge::inside(self.terrain.region(&polygon)?),
+            None => table.require_one_of(&["side", "points", "polygon"]).map(|_| DataEdge::whole())?,
+        };
+        Ok((Side::West, Some(edge)))
+    }
+
+    fn boundary(self, whole: &Value, table: &Table) -> Result<Boundary> {
+        let (side, edge) = self.site(table)?;
         let kind = table.require("kind")?.choice(&[
             ("wall", Kind::Wall),
             ("open", Kind::Open),
@@ -274,6 +311,9 @@ impl<'a> Reader<'a> {
         let unused: Vec<_> =
             ["value", "depth", "slope", "curve"].into_iter().filter(|key| !used.contains(key)).collect();
         table.refuse(&unused, "on this kind of boundary")?;
+        if let Some(edge) = edge {
+            return Ok(boundary.on(edge));
+        }
 
         let along = side.axis().other() as usize;
         let (first, last) = (self.terrain.cells.corner()[along], self.terrain.cells.far_corner()[along]);

@@ -6,10 +6,12 @@
 use std::path::Path;
 
 use super::Case;
-use super::output::{FieldFormat, GAUGES, SECTIONS};
+use super::output::{FLOWS, FieldFormat, GAUGES, SECTIONS};
 use super::timetable::as_written;
+use crate::Account;
 use crate::io::GaugeSite;
 use crate::io::error::{Error, ErrorKind, Result};
+use crate::io::flow_log::FlowLog;
 use crate::io::frames::{FrameWriter, Variable};
 use crate::io::gauge_log::{GAUGE_HEADER, GaugeLog, SECTION_HEADER};
 use crate::io::netcdf::NetCdfWriter;
@@ -51,12 +53,19 @@ impl<W> Log<W> {
 pub(super) struct Logs {
     /// Of the gauges and of the sections.
     pub(super) tables: [Option<Log<GaugeLog>>; 2],
+    pub(super) flows: Option<Log<FlowLog>>,
     pub(super) fields: Vec<(FieldFormat, Log<Box<dyn FrameWriter>>)>,
 }
 
 impl Logs {
     /// Opens those of the case's files that exist, to go on from the time `now`. It changes nothing.
-    pub(super) fn open(case: &Case, variables: &[Variable], folder: &Path, now: f64) -> Result<Self> {
+    pub(super) fn open(
+        case: &Case,
+        variables: &[Variable],
+        accounts: &[Account],
+        folder: &Path,
+        now: f64,
+    ) -> Result<Self> {
         let (mut logs, span, grid) = (Self::default(), [now, case.end_time()].map(as_written), case.georeference());
         for (log, (file, header, names)) in logs.tables.iter_mut().zip(tables(case)) {
             let path = &folder.join(file);
@@ -74,11 +83,27 @@ impl Logs {
             let times = writer.times()?;
             logs.fields.push((format, Log::stored(writer, times, span, path)?));
         }
+        let path = &folder.join(FLOWS);
+        if case.output.has_flows && path.exists() {
+            let (writer, times) = FlowLog::open(path, accounts, case.start(), span[0])?;
+            logs.flows = Some(Log::stored(writer, times, span, path)?);
+        }
         Ok(logs)
     }
 
     /// Cuts the open files back to the checkpoint, and starts the case's others.
-    pub(super) fn start(&mut self, case: &Case, variables: &[Variable], folder: &Path) -> Result<()> {
+    pub(super) fn start(
+        &mut self,
+        case: &Case,
+        variables: &[Variable],
+        accounts: &[Account],
+        folder: &Path,
+    ) -> Result<()> {
+        match &mut self.flows {
+            Some(log) => log.writer.table.truncate()?,
+            None if !case.output.has_flows => {}
+            None => self.flows = Some(Log::empty(FlowLog::create(&folder.join(FLOWS), accounts, case.start())?)),
+        }
         for (log, (file, header, names)) in self.tables.iter_mut().zip(tables(case)) {
             match log {
                 Some(log) => log.writer.truncate()?,
@@ -101,10 +126,18 @@ impl Logs {
         Ok(())
     }
 
-    /// The times after the checkpoint that the tables held, and those that the fields held.
-    pub(super) fn later_times(&self) -> [Vec<f64>; 2] {
+    /// The times after the checkpoint that the tables held, and those that the fields held. The flows have rows at the
+    /// `end` of the run, which is no gauge time for that.
+    pub(super) fn later_times(&self, end: f64) -> [Vec<f64>; 2] {
         let tables = self.tables.iter().flatten().flat_map(|log| &log.later);
+        let tables = tables.chain(self.flows.iter().flat_map(|log| &log.later).filter(|&&time| time < as_written(end)));
         [tables.copied().collect(), self.fields.iter().flat_map(|(_, log)| &log.later).copied().collect()]
+    }
+
+    /// Makes the tables as durable as the frames.
+    pub(super) fn sync(&self) -> Result<()> {
+        let flows = self.flows.iter().map(|log| &log.writer.table);
+        self.tables.iter().flatten().map(|log| &log.writer).chain(flows).try_for_each(GaugeLog::sync)
     }
 
     /// Does `work` on each series of fields that lacks a frame at `time`.

@@ -129,10 +129,12 @@ impl Case {
             document.check_version(VERSION)?;
             let root = document.root(KEYS)?;
             let model = model::Model::read(&root)?;
-            let forcing = forcing::Forcing::read(&root, &model.terrain, model.start.as_ref(), model.end)?;
+            let forcing = forcing::Forcing::read(&root, &model.terrain, model.start.as_ref(), model.end)?
+                .around(&model.buildings, &model.terrain);
             let tracers = tracers::read(&root, &model.terrain, model.start.as_ref(), model.end)?;
             let mut output = output::Output::read(&root, &model.terrain, model.end)?;
             output.tracers.extend(tracers.iter().map(|tracer| tracer.name.clone()));
+            output.has_flows = forcing.has_accounts();
             let inputs = document.files().into_iter().chain([path.to_owned()]).collect();
             Ok(Self { path: path.to_owned(), inputs, model, forcing, tracers, output, warnings: document.warnings() })
         })

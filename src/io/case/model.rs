@@ -23,7 +23,7 @@ pub(super) struct Model {
     pub(super) terrain: Terrain,
     pub(super) periodic: Vec<Axis>,
     walls: Vec<Walls>,
-    buildings: Vec<Buildings>,
+    pub(super) buildings: Vec<Buildings>,
     water: Option<Water>,
     velocity: Option<[f64; 2]>,
     pub(super) numerics: Numerics,

@@ -18,6 +18,7 @@ const FIELD_INTERVALS: f64 = 10.0;
 pub(super) const SUMMARY: &str = "summary.json";
 pub(super) const GAUGES: &str = "gauges.csv";
 pub(super) const SECTIONS: &str = "sections.csv";
+pub(super) const FLOWS: &str = "flows.csv";
 pub(super) const PICTURE: &str = "flood.png";
 pub(super) const CHECKPOINT: &str = "checkpoint.bin";
 const NETCDF: &str = "fields.nc";
@@ -25,7 +26,7 @@ const VTK_INDEX: &str = "fields.pvd";
 /// The folder of the files that the index lists.
 pub(super) const FRAMES: &str = "fields";
 /// The files that a run adds to as it goes.
-pub(super) const GROWING_FILES: [&str; 4] = [GAUGES, SECTIONS, NETCDF, VTK_INDEX];
+pub(super) const GROWING_FILES: [&str; 5] = [GAUGES, SECTIONS, FLOWS, NETCDF, VTK_INDEX];
 pub(super) const MAPS: [&str; 5] = ["depth", "max_depth", "max_level", "max_speed", "arrival_time"];
 /// The map of a tracer is named by this and the tracer's name.
 pub(super) const TRACER_MAP: &str = "tracer_";
@@ -69,6 +70,8 @@ pub(super) struct Output {
     pub(super) format: MapFormat,
     pub(super) gauges: Option<(Origin, PathBuf, Vec<GaugeSite>)>,
     pub(super) sections: Vec<Named<Vec<[f64; 2]>>>,
+    /// Whether the budget has any account.
+    pub(super) has_flows: bool,
     pub(super) gauge_interval: f64,
     pub(super) gauge_interval_origin: Option<Origin>,
     pub(super) fields: Vec<FieldFormat>,
@@ -91,6 +94,7 @@ impl Output {
                 let table = value.table(&["name", "points"])?;
                 names.give(value, &table, format!("section {}", index + 1), terrain.points(&table.require("points")?)?)
             })?,
+            has_flows: false,
             gauge_interval: share(GAUGE_INTERVALS),
             gauge_interval_origin: None,
             fields: Vec::new(),
@@ -135,8 +139,9 @@ impl Output {
         Ok(())
     }
 
+    /// Whether the steps end on the gauge times.
     pub(super) fn has_readings(&self) -> bool {
-        self.gauges.is_some() || !self.sections.is_empty()
+        self.gauges.is_some() || !self.sections.is_empty() || (self.has_flows && self.gauge_interval_origin.is_some())
     }
 
     /// The files that any case may write with these `tracers` when its run ends, the summary first.
@@ -153,7 +158,11 @@ impl Output {
 
     /// Every file that the run writes.
     pub(super) fn files(&self) -> Vec<String> {
-        let logs = [self.gauges.is_some().then_some(GAUGES), (!self.sections.is_empty()).then_some(SECTIONS)];
+        let logs = [
+            self.gauges.is_some().then_some(GAUGES),
+            (!self.sections.is_empty()).then_some(SECTIONS),
+            self.has_flows.then_some(FLOWS),
+        ];
         let others = logs.into_iter().flatten().chain(self.fields.iter().map(|format| format.file()));
         others.chain([CHECKPOINT]).map(str::to_owned).chain(self.final_files()).collect()
     }

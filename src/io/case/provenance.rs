@@ -6,7 +6,8 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::output::{CHECKPOINT, FieldFormat, GAUGES, MAPS, PICTURE, SECTIONS, SUMMARY, TRACER_MAP};
+use super::output::{CHECKPOINT, FLOWS, FieldFormat, GAUGES, MAPS, PICTURE, SECTIONS, SUMMARY, TRACER_MAP};
+use crate::io::flow_log::FLOW_HEADER;
 use crate::io::gauge_log::{GAUGE_HEADER, SECTION_HEADER, dated};
 use crate::io::netcdf_layout::Layout;
 use crate::io::vtk::{FRAME_START, INDEX_START};
@@ -53,6 +54,7 @@ impl<'a> Provenance<'a> {
             SUMMARY => self.summary.is_some(),
             GAUGES => starts_with(&path, GAUGE_HEADER) || starts_with(&path, &dated(GAUGE_HEADER)),
             SECTIONS => starts_with(&path, SECTION_HEADER) || starts_with(&path, &dated(SECTION_HEADER)),
+            FLOWS => starts_with(&path, FLOW_HEADER) || starts_with(&path, &dated(FLOW_HEADER)),
             _ if name == FieldFormat::Vtk.file() => starts_with(&path, INDEX_START),
             _ if name == FieldFormat::NetCdf.file() => {
                 File::open(path).and_then(Layout::read).is_ok_and(|layout| layout.is_by_this_crate())

@@ -1,4 +1,4 @@
-//! The outputs that grow as a run goes: gauges, sections and frames of the fields.
+//! The outputs that grow as a run goes: gauges, sections, flows and frames of the fields.
 
 use std::path::Path;
 
@@ -12,7 +12,7 @@ use crate::io::error::{Result, with_file};
 use crate::io::frames::Variable;
 use crate::link::Link;
 use crate::observe::Section;
-use crate::{Real, Stepper};
+use crate::{Account, Real, Stepper};
 
 pub(super) const VARIABLES: [Variable; 4] = [
     Variable { name: "depth", long_name: "water depth", units: "m" },
@@ -45,11 +45,20 @@ fn read<T: Real>(stepper: &Stepper<T>, site: &GaugeSite) -> Result<[f64; 4]> {
     Ok([reading.depth, reading.level, reading.velocity[0], reading.velocity[1]].map(T::as_f64))
 }
 
+/// Those of the budget, without the sum over the grid that it needs.
+fn accounts<T: Real>(stepper: &Stepper<T>) -> Vec<Account> {
+    stepper.run().progress.ledger.budget(0.0).accounts
+}
+
 pub(super) struct Recorder<'a, T: Real> {
     instruments: Instruments<'a, T>,
     files: OnFirst<Logs>,
     readings: Option<Timetable>,
     frames: Option<Timetable>,
+    /// The gauge interval and the end of the run, if there are flows to write.
+    flows: Option<[f64; 2]>,
+    /// The time of the last state that it was shown.
+    seen: f64,
 }
 
 impl<'a, T: Real> Recorder<'a, T> {
@@ -63,18 +72,23 @@ impl<'a, T: Real> Recorder<'a, T> {
     ) -> Result<Self> {
         let (output, link, mut later) = (&case.output, stepper.link(), [Vec::new(), Vec::new()]);
         let files = OnFirst::new(link, || {
-            let files = if resumed { Logs::open(case, &VARIABLES, folder, stepper.time())? } else { Logs::default() };
-            later = files.later_times();
+            let files = if resumed {
+                Logs::open(case, &VARIABLES, &accounts(stepper), folder, stepper.time())?
+            } else {
+                Logs::default()
+            };
+            later = files.later_times(case.end_time());
             Ok(files)
         })?;
         let [readings, frames] = later.map(|times| from_first(link, times));
         let readings = output.has_readings().then(|| Timetable::new(output.gauge_interval, readings)).transpose()?;
         let frames = (!output.fields.is_empty()).then(|| Timetable::new(output.field_interval, frames)).transpose()?;
-        Ok(Self { instruments, files, readings, frames })
+        let flows = output.has_flows.then_some([output.gauge_interval, case.end_time()]);
+        Ok(Self { instruments, files, readings, frames, flows, seen: stepper.time() })
     }
 
-    pub(super) fn start(&mut self, case: &Case, link: &dyn Link, folder: &Path) -> Result<()> {
-        self.files.with(link, |files| files.start(case, &VARIABLES, folder))
+    pub(super) fn start(&mut self, case: &Case, stepper: &Stepper<T>, folder: &Path) -> Result<()> {
+        self.files.with(stepper.link(), |files| files.start(case, &VARIABLES, &accounts(stepper), folder))
     }
 
     pub(super) fn next_time(&self, now: f64) -> Option<f64> {
@@ -85,8 +99,18 @@ impl<'a, T: Real> Recorder<'a, T> {
     /// Writes whatever is due.
     pub(super) fn record(&mut self, stepper: &Stepper<T>) -> Result<()> {
         let is_due = |times: &mut Option<Timetable>| times.as_mut().is_some_and(|own| own.is_due(stepper.time()));
-        if is_due(&mut self.readings) {
+        let (is_gauge_time, now) = (is_due(&mut self.readings), stepper.time());
+        if is_gauge_time {
             self.write_readings(stepper)?;
+        }
+        let before = std::mem::replace(&mut self.seen, now);
+        // The flows alone alter no step: they then follow the first step past each gauge time.
+        let passes = |interval: f64| now == 0.0 || (now / interval).floor() > (before / interval).floor();
+        if self
+            .flows
+            .is_some_and(|[interval, end]| is_gauge_time || now == end || (self.readings.is_none() && passes(interval)))
+        {
+            self.write_flows(stepper)?;
         }
         if is_due(&mut self.frames) {
             self.write_frame(stepper)?;
@@ -96,7 +120,7 @@ impl<'a, T: Real> Recorder<'a, T> {
 
     /// Makes the logs as durable as the frames, before a checkpoint comes to rely on them.
     pub(super) fn sync(&mut self, stepper: &Stepper<T>) -> Result<()> {
-        self.files.with(stepper.link(), |files| files.tables.iter().flatten().try_for_each(|log| log.writer.sync()))
+        self.files.with(stepper.link(), |files| files.sync())
     }
 
     fn write_readings(&mut self, stepper: &Stepper<T>) -> Result<()> {
@@ -109,6 +133,14 @@ impl<'a, T: Real> Recorder<'a, T> {
             let [gauges, sections] = files.tables.each_mut().map(|log| log.as_mut()?.lacking(time));
             gauges.map_or(Ok(()), |log| log.write(time, &readings))?;
             sections.map_or(Ok(()), |log| log.write(time, &discharges))
+        })
+    }
+
+    fn write_flows(&mut self, stepper: &Stepper<T>) -> Result<()> {
+        let time = as_written(stepper.time());
+        self.files.with(stepper.link(), |files| {
+            let log = files.flows.as_mut().and_then(|log| log.lacking(time));
+            log.map_or(Ok(()), |log| log.write(time, &accounts(stepper)))
         })
     }
 

@@ -138,7 +138,7 @@ impl<'a> Run<'a> {
         let mut recorder = Recorder::open(case, instruments, &stepper, path, resume)?;
         // An earlier run's results must not pass for those of this one, should it be killed.
         folder.with(link, |folder| if resume { folder.clear_final(&mut note) } else { folder.clear_all(&mut note) })?;
-        recorder.start(case, link, path)?;
+        recorder.start(case, &stepper, path)?;
         if let Some(shortage) = disk::shortage(case, VARIABLES.len(), stepper.time(), path) {
             note(shortage);
         }

@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 
+use super::edge::DataEdge;
 use crate::{
     error::{Error, Expect, Place, Result, check_enough, check_increasing},
     grid::{MacGrid, Side},
     process::series::Series,
 };
 
-/// A condition on a side of the grid, or on a stretch of it. Sides are walls until given one.
+/// A condition on a side of the grid, on a stretch of it, or [`on`](Self::on) the edge of the data. All of these are
+/// walls until given one.
 ///
 /// Each kind imposes only what the flow lets it: supercritical water leaves freely unless the water
 /// outside is deep enough to push a jump upstream.
@@ -21,6 +23,7 @@ use crate::{
 pub struct Boundary {
     pub(crate) side: Side,
     between: Option<[f64; 2]>,
+    pub(crate) edge: Option<DataEdge>,
     pub(crate) condition: Condition,
 }
 
@@ -40,7 +43,7 @@ pub(crate) enum Condition {
 
 impl Boundary {
     fn new(side: Side, condition: Condition) -> Self {
-        Self { side, between: None, condition }
+        Self { side, between: None, edge: None, condition }
     }
 
     /// Nothing crosses: a way to close a boundary and keep its stretch.
@@ -108,7 +111,20 @@ impl Boundary {
     /// face at their middle.
     #[must_use]
     pub fn between(self, from: f64, to: f64) -> Self {
-        Self { between: Some([from, to]), ..self }
+        Self { between: Some([from, to]), edge: None, ..self }
+    }
+
+    /// Moves it to a part of the edge of the data, whichever side it was made for. Where that runs at an angle to the
+    /// grid, it carries the flow of its true length, along its true normal.
+    ///
+    /// ```
+    /// use shallow_water::{Side, forcing::{Boundary, DataEdge}};
+    /// let river = Boundary::discharge(Side::West, 25.0).on(DataEdge::along([[0.0, 40.0], [15.0, 70.0]]));
+    /// let elsewhere = Boundary::outfall(Side::West).on(DataEdge::whole());
+    /// ```
+    #[must_use]
+    pub fn on(self, edge: DataEdge) -> Self {
+        Self { edge: Some(edge), ..self }
     }
 
     /// Checks the boundary, and gives the indices along the side of its faces.
@@ -148,7 +164,7 @@ impl Condition {
         .flatten()
     }
 
-    fn check(&self) -> Result<()> {
+    pub(super) fn check(&self) -> Result<()> {
         self.series().try_for_each(|series| series.check("the boundary's value", Expect::Finite))?;
         match self {
             Self::Discharge(_, Some(depth)) => depth.check("the inflow's depth", Expect::NonNegative),

@@ -1,15 +1,17 @@
-//! Applies boundaries to the grid's sides, before each stage.
+//! Applies boundaries to the grid's sides and the edge of the data, before each stage.
 
 use std::sync::Arc;
 
 use super::{
-    characteristics::{Crossing, Edge},
+    characteristics::Crossing,
     kinds::{Boundary, Condition},
-    placed::{Shared, Stretch, cell, face, is_held, outward, place},
+    outline::Face,
+    placed::{Claim, Shared, Stretch, holds_face, on_side},
+    rim::Rim,
     stretch::{Moment, Port},
 };
 use crate::{
-    error::{Error, Result},
+    error::{Error, Place, Result},
     field::Field,
     grid::{Axis, MacGrid, Side},
     process::{
@@ -19,16 +21,24 @@ use crate::{
         series::Series,
     },
     real::{Real, Total, max, root},
-    rows::{Row, Tiles},
+    rows::{Row, Tiles, halo},
     scheme::{Constants, Frame},
     state::Water,
 };
 
 const NEEDS_FRICTION: Error = Error::Conflict { reason: "normal depth needs friction to be set" };
 
+const NOTHING_LEFT: Error = Error::Conflict { reason: "the other boundaries leave it no face of the edge" };
+
+fn place(face: Face, grid: &MacGrid) -> Place {
+    let [x, y] = face.middle(grid);
+    Place::Point { x, y }
+}
+
 pub(crate) struct Boundaries<T> {
     pub(crate) stretches: Vec<Stretch<T>>,
     sides: [Option<SideFlow<T>>; 4],
+    rim: Rim,
     shared: Shared<T>,
 }
 
@@ -42,7 +52,7 @@ impl<T: Real> Boundaries<T> {
     /// None yet, on a bed with this `drag`.
     pub(crate) fn new(drag: Option<Arc<Drag<T>>>) -> Self {
         let shared = Shared { drag, gathered: Vec::new(), message: Vec::new() };
-        Self { stretches: Vec::new(), sides: [const { None }; 4], shared }
+        Self { stretches: Vec::new(), sides: [const { None }; 4], rim: Rim::default(), shared }
     }
 
     /// Takes note of the bed's new `drag`, unless that is none and a boundary needs it.
@@ -65,58 +75,23 @@ impl<T: Real> Boundaries<T> {
         on: Setting<'_, T>,
         ledger: &mut Ledger,
     ) -> Result<bool> {
-        let (grid, side) = (on.grid(), boundary.side);
+        let grid = on.grid();
         ledger.check_name(name, AccountKind::Boundary)?;
-        let faces = boundary.faces(grid)?;
-        for other in self.stretches.iter().filter(|other| other.side == side && ledger.name(other.account) != name) {
-            let first = faces.start.max(other.faces.start);
-            if first < faces.end.min(other.faces.end) {
-                return Err(Error::Overlap {
-                    other: ledger.name(other.account).to_owned(),
-                    place: place(grid, side, first),
-                });
-            }
-        }
+        let claim = self.claim(name, &boundary, on, ledger)?;
         if matches!(boundary.condition, Condition::NormalDepth(_)) && self.shared.drag.is_none() {
             return Err(NEEDS_FRICTION);
         }
-        let mut fluid: Vec<f64> = faces
-            .clone()
-            .map(|index| cell(grid, side, index, 0))
-            .map(|[i, j]| grid.area(i as usize, j as usize))
-            .collect();
-        on.link.sum(&mut fluid);
-        let (none, zero, lengths) = (Crossing::none(), T::zero(), grid.spacing(side.axis().other()));
-        let edge = Edge {
-            depths: [zero; 3],
-            beds: [zero; 3],
-            inner_velocity: zero,
-            inner_depth: zero,
-            sideways: zero,
-            drag: zero,
-        };
-        let port = |index: usize| Port {
-            index,
-            length: T::of(lengths.width(index as isize)),
-            edge,
-            outside: none,
-            crossing: none,
-            passing: zero,
-            passed: zero,
-            began_dry: true,
-        };
-        let ports: Vec<_> =
-            faces.clone().zip(fluid).filter(|(_, area)| *area > 0.0).map(|(index, _)| port(index)).collect();
+        let ports = claim.ports(on);
         if ports.is_empty() {
-            return Err(Error::Solid { place: place(grid, side, faces.start) });
+            let first = claim.stairs(grid).first().map(|&(face, _)| place(face, grid));
+            return Err(first.map_or(NOTHING_LEFT, |place| Error::Solid { place }));
         }
 
         let account = ledger.open(name, AccountKind::Boundary);
-        let saved = vec![zero; ports.len()];
-        let mut stretch =
-            Stretch { account, side, faces, condition: boundary.condition, ports, saved, volumes: [0.0; 3] };
+        let saved = vec![T::zero(); ports.len()];
+        let mut stretch = Stretch { account, claim, condition: boundary.condition, ports, saved, volumes: [0.0; 3] };
         let slot = self.stretches.iter().position(|other| other.account == account);
-        let old = slot.map(|slot| &self.stretches[slot]).filter(|old| (old.side, &old.faces) == (side, &stretch.faces));
+        let old = slot.map(|slot| &self.stretches[slot]).filter(|old| old.claim == stretch.claim);
         if let Some(old) = old {
             stretch.ports.clone_from(&old.ports);
         }
@@ -125,20 +100,58 @@ impl<T: Real> Boundaries<T> {
             stretch.capture_outside(water, on, &mut self.shared);
         }
         let has_moved = slot.is_some() && old.is_none();
+        for other in self.stretches.iter_mut().filter(|other| other.account != account) {
+            if let Claim::Edge { stairs, yields: true } = &mut other.claim {
+                stairs.retain(|&(face, _)| !stretch.claim.holds(face, grid));
+                other.ports.retain(|port| !stretch.claim.holds(port.face, grid));
+            }
+        }
         match slot {
             Some(slot) => self.stretches[slot] = stretch,
             None => self.stretches.push(stretch),
         }
-        self.rebuild_sides(grid);
-        Ok(has_moved)
+        self.rebuild(grid);
+        Ok(has_moved || self.stretches.iter().any(|other| other.claim.yields() && slot.is_none()))
     }
 
-    fn rebuild_sides(&mut self, grid: &MacGrid) {
+    /// The faces of a boundary, if the others leave them to it.
+    fn claim(&self, name: &str, boundary: &Boundary, on: Setting<'_, T>, ledger: &Ledger) -> Result<Claim> {
+        let grid = on.grid();
+        let others = || self.stretches.iter().filter(|other| ledger.name(other.account) != name);
+        let claim = match &boundary.edge {
+            None => Claim::Side(boundary.side, boundary.faces(grid)?),
+            Some(edge) => {
+                boundary.condition.check()?;
+                let (mut stairs, yields) = (edge.stairs(grid, on.link)?, edge.is_whole());
+                stairs.retain(|&(face, _)| !(yields && others().any(|other| other.claim.holds(face, grid))));
+                Claim::Edge { stairs, yields }
+            }
+        };
+        let stairs = claim.stairs(grid);
+        for other in others() {
+            // The whole edge gives way, as long as it keeps a face.
+            let gives_way = other.claim.yields() && other.ports.iter().any(|port| !claim.holds(port.face, grid));
+            if let Some(&(face, _)) = stairs.iter().find(|(face, _)| !gives_way && other.claim.holds(*face, grid)) {
+                return Err(Error::Overlap { other: ledger.name(other.account).to_owned(), place: place(face, grid) });
+            }
+        }
+        Ok(claim)
+    }
+
+    fn rebuild(&mut self, grid: &MacGrid) {
+        for slot in 0..self.stretches.len() {
+            for number in 0..self.stretches[slot].ports.len() {
+                self.stretches[slot].ports[number].is_in_corner =
+                    self.meets_another(slot, self.stretches[slot].ports[number].face);
+            }
+        }
+        self.stretches.iter_mut().filter(|stretch| stretch.side().is_none()).for_each(|edge| edge.apportion(grid));
+        self.rim = Rim::new(&self.stretches, grid);
         self.sides = Side::ALL.map(|side| {
             let zeros = || vec![T::zero(); grid.shape()[side.axis().other() as usize]];
             self.stretches
                 .iter()
-                .any(|stretch| stretch.side == side)
+                .any(|stretch| stretch.side() == Some(side))
                 .then(|| SideFlow { flux: zeros(), velocity: zeros() })
         });
     }
@@ -153,10 +166,7 @@ impl<T: Real> Boundaries<T> {
         self.stretches
             .iter()
             .map(|stretch| {
-                stretch
-                    .held(water.depth.grid())
-                    .map(|face| water.velocity.planes()[stretch.side.axis() as usize].at(face))
-                    .collect()
+                stretch.held(water.depth.grid()).map(|(axis, face)| water.velocity.planes()[axis].at(face)).collect()
             })
             .collect()
     }
@@ -167,34 +177,36 @@ impl<T: Real> Boundaries<T> {
 
     /// The cells along the boundaries that are held here.
     pub(crate) fn cells<'a>(&'a self, grid: &'a MacGrid) -> impl Iterator<Item = [usize; 2]> + 'a {
-        let along = |stretch: &'a Stretch<T>| stretch.ports.iter().map(|port| cell(grid, stretch.side, port.index, 0));
+        let along = |stretch: &'a Stretch<T>| stretch.ports.iter().map(|port| port.face.cell);
         let cells = self.stretches.iter().flat_map(along).map(|cell| cell.map(|index| index as usize));
         cells.filter(|cell| grid.local_rows().contains(&cell[1]))
     }
 
     /// Shows the side and the cell of each held face of an account's boundary.
     pub(crate) fn each_port(&self, account: usize, grid: &MacGrid, show: &mut dyn FnMut(Side, [isize; 2])) {
-        for Stretch { side, ports, .. } in self.stretches.iter().filter(|stretch| stretch.account == account) {
-            let held = ports.iter().filter(|port| is_held(grid, *side, port.index));
-            held.for_each(|port| show(*side, cell(grid, *side, port.index, 0)));
-        }
+        let ports =
+            self.stretches.iter().filter(|stretch| stretch.account == account).flat_map(|stretch| &stretch.ports);
+        let held = ports.filter(|port| grid.local_rows().contains(&(port.face.cell[1] as usize)));
+        held.for_each(|port| show(port.face.side, port.face.cell));
     }
 
-    /// The mean flux of the last step through a face of a side; zero on a wall.
-    pub(crate) fn last_flux(&self, side: Side, index: usize) -> T {
-        let stretch = self.stretches.iter().find(|stretch| stretch.side == side && stretch.faces.contains(&index));
-        let ports = stretch.map_or(&[][..], |stretch| &stretch.ports);
-        ports.binary_search_by_key(&index, |port| port.index).map_or(T::zero(), |slot| ports[slot].passed)
+    /// Whether any lies on the edge of the data.
+    pub(crate) fn has_edges(&self) -> bool {
+        !self.rim.is_empty()
     }
 
-    /// Whether the low and the high end of a side meet a boundary that water can cross.
-    fn meets(&self, side: Side, grid: &MacGrid) -> [bool; 2] {
-        let corner = cell(grid, side, 0, 0)[side.axis() as usize] as usize;
-        [false, true].map(|is_high| {
-            self.stretches.iter().any(|other| {
-                (other.side.axis(), other.side.is_high()) == (side.axis().other(), is_high)
-                    && other.faces.contains(&corner)
-                    && !matches!(other.condition, Condition::Wall)
+    /// The mean flux of the last step through a face that is not open; zero on a wall.
+    pub(crate) fn last_flux(&self, axis: Axis, [i, j]: [isize; 2]) -> T {
+        let port = self.stretches.iter().find_map(|stretch| stretch.port([j, axis as isize, i]));
+        port.map_or(T::zero(), |port| port.passed)
+    }
+
+    /// Whether a `face` of the stretch in this `slot` meets, in its cell, another boundary that water can cross.
+    fn meets_another(&self, slot: usize, face: Face) -> bool {
+        let flanks = Side::ALL.into_iter().filter(|side| side.axis() != face.side.axis());
+        flanks.map(|side| Face { side, ..face }).any(|flank| {
+            self.stretches.iter().enumerate().any(|(own, other)| {
+                own != slot && !matches!(other.condition, Condition::Wall) && other.port(flank.key()).is_some()
             })
         })
     }
@@ -204,7 +216,7 @@ impl<T: Real> Boundaries<T> {
         &self,
         frame: &Frame<'_, T>,
         j: [isize; 2],
-        pick: impl Fn(&SideFlow<T>) -> &[T],
+        (pick, value): (impl Fn(&SideFlow<T>) -> &[T], impl Fn(&Port<T>) -> T),
         rows: &mut [Row<T>; 2],
     ) {
         let grid = &frame.input.terrain.grid;
@@ -221,13 +233,16 @@ impl<T: Real> Boundaries<T> {
                 Axis::Y => {}
             }
         }
+        if !self.rim.is_empty() {
+            self.rim.overwrite((frame, j), &self.stretches, value, rows);
+        }
     }
 }
 
 impl<T: Real> Process<T> for Boundaries<T> {
     fn remove(&mut self, account: usize, grid: &MacGrid) -> bool {
         let removed = self.stretches.extract_if(.., |stretch| stretch.account == account).count();
-        self.rebuild_sides(grid);
+        self.rebuild(grid);
         removed > 0
     }
 
@@ -238,14 +253,24 @@ impl<T: Real> Process<T> for Boundaries<T> {
     }
 
     fn pin(&self, grid: &MacGrid, tiles: &mut Tiles) {
-        self.stretches.iter().map(|stretch| stretch.cells(grid)).for_each(|[columns, rows]| tiles.pin(columns, rows));
+        let around = |[i, j]: [isize; 2]| [i, j].map(|index| index as usize..index as usize + 1);
+        for stretch in &self.stretches {
+            if let Claim::Side(side, faces) = &stretch.claim {
+                let ([i, j], last) = (on_side(grid, *side, faces.start).cell, on_side(grid, *side, faces.end - 1).cell);
+                tiles.pin(i as usize..last[0] as usize + 1, j as usize..last[1] as usize + 1);
+            } else {
+                // A face belongs to the cell to its east or north, which may lie in a tile of solid ground.
+                let cells = stretch.ports.iter().map(|port| around(port.face.cell));
+                cells.for_each(|[columns, rows]| tiles.pin_even_if_solid(columns, rows));
+            }
+        }
     }
 
     fn begin(&mut self, _: &Attempt<'_, T>, water: &Water<T>) -> f64 {
         for stretch in &mut self.stretches {
-            let (mut saved, plane) =
-                (std::mem::take(&mut stretch.saved), water.velocity.planes()[stretch.side.axis() as usize]);
-            saved.iter_mut().zip(stretch.held(water.depth.grid())).for_each(|(slot, face)| *slot = plane.at(face));
+            let (mut saved, planes) = (std::mem::take(&mut stretch.saved), water.velocity.planes());
+            let held = stretch.held(water.depth.grid());
+            saved.iter_mut().zip(held).for_each(|(slot, (axis, face))| *slot = planes[axis].at(face));
             (stretch.saved, stretch.volumes) = (saved, [0.0; 3]);
             stretch.ports.iter_mut().for_each(|port| port.passing = T::zero());
         }
@@ -259,32 +284,32 @@ impl<T: Real> Process<T> for Boundaries<T> {
         // Two stages straddle the middle of the step; a single one has to aim at it.
         let (lead, share) = if attempt.on.scheme.two_stages { (T::zero(), 0.5) } else { (T::of(0.5) * step, 1.0) };
         let manning = self.shared.drag.as_ref().is_some_and(|drag| drag.manning);
-        let moment =
-            Moment { from, to, is_first_stage: stage == 0, lead, width: T::one(), gravity, dry_depth, manning };
+        let moment = Moment { from, to, is_first_stage: stage == 0, lead, gravity, dry_depth, manning };
         let (on, grid, mut rate) = (attempt.on, attempt.on.grid(), 0.0);
-        for slot in 0..self.stretches.len() {
-            let ends = self.meets(self.stretches[slot].side, grid);
-            let stretch = &mut self.stretches[slot];
-            let (side, axis) = (stretch.side, stretch.side.axis());
-            let width = grid.spacing(axis).width(cell(grid, side, 0, 0)[axis as usize]);
-            stretch.gather(water, on, ends, &mut self.shared);
-            stretch.condition.impose(&mut stretch.ports, Moment { width: T::of(width), ..moment });
+        if stage > 0 && !self.rim.is_empty() {
+            // The cells in from the edge may lie across a seam.
+            halo::refresh(grid, [&mut water.depth.plane], on.link);
+        }
+        for stretch in &mut self.stretches {
+            stretch.gather(water, on, &mut self.shared);
+            stretch.condition.impose(&mut stretch.ports, moment);
             let (peak, mut volumes) = (T::of(stretch.condition.peak_level(from, to)), [Total::default(); 2]);
-            let Some(flow) = &mut self.sides[side as usize] else { continue };
+            let mut flow = stretch.side().and_then(|side| self.sides[side as usize].as_mut());
             for port in &mut stretch.ports {
-                let Crossing { depth, velocity } = port.crossing;
-                (flow.flux[port.index], flow.velocity[port.index]) =
-                    (outward(side, port.crossing.flux()), outward(side, velocity));
-                port.passing = port.passing + T::of(share) * flow.flux[port.index];
+                let (Crossing { depth, velocity }, axis) = (port.crossing, port.face.side.axis());
+                if let Some(flow) = &mut flow {
+                    let index = port.face.cell[axis.other() as usize] as usize;
+                    (flow.flux[index], flow.velocity[index]) = (port.flux(), port.velocity());
+                }
+                port.passing = port.passing + T::of(share) * port.flux();
                 volumes[usize::from(velocity > T::zero())]
                     .add(port.crossing.flux().abs().as_f64() * port.length.as_f64());
                 let depth = max(peak - port.edge.beds[0], depth);
                 if depth > moment.dry_depth {
-                    rate = max((velocity.abs() + root(moment.gravity * depth)).as_f64() / width, rate);
+                    rate = max((velocity.abs() + root(moment.gravity * depth)).as_f64() / port.draught, rate);
                 }
-                if is_held(grid, side, port.index) {
-                    water.velocity.planes_mut()[axis as usize]
-                        .set(face(grid, side, port.index, 0), outward(side, velocity));
+                if holds_face(grid, port.face) {
+                    water.velocity.planes_mut()[axis as usize].set(port.face.index(0), port.velocity());
                 }
             }
             stretch.set_courses(water, grid);
@@ -299,15 +324,24 @@ impl<T: Real> Process<T> for Boundaries<T> {
     }
 
     fn impose_fluxes(&self, frame: &Frame<'_, T>, fluxes: &mut [Row<T>; 2]) {
-        self.overwrite(frame, [frame.j, frame.j + 1], |side| &side.flux, fluxes);
+        self.overwrite(frame, [frame.j, frame.j + 1], (|side| &side.flux, Port::flux), fluxes);
+    }
+
+    fn supply(&self, frame: &Frame<'_, T>, [depth]: &mut [Row<T>; 1]) {
+        if !self.rim.is_empty() {
+            self.rim.clear_beyond(frame, depth);
+        }
     }
 
     fn impose_velocities(&self, frame: &Frame<'_, T>, velocities: &mut [Row<T>; 2]) {
-        self.overwrite(frame, [frame.j - 1, frame.j], |side| &side.velocity, velocities);
+        self.overwrite(frame, [frame.j - 1, frame.j], (|side| &side.velocity, Port::velocity), velocities);
     }
 
     fn reject(&self, water: &mut Water<T>) {
-        self.stretches.iter().for_each(|stretch| stretch.write(water, &stretch.saved));
+        for stretch in &self.stretches {
+            stretch.write(water, &stretch.saved);
+            stretch.clear_courses(water);
+        }
     }
 
     fn accept(&mut self, _: &Attempt<'_, T>, _: &mut Field<T>, ledger: &mut Ledger) {

@@ -1,10 +1,12 @@
-//! The flow through a whole stretch of a side.
+//! The flow through a whole stretch. Where that is slanted, the flow is the one along its true normal.
 
 use super::{
     characteristics::{Crossing, Edge, critical_depth},
     kinds::Condition,
+    outline::Face,
 };
 use crate::{
+    grid::Side,
     process::{drag::Drag, series::Series},
     real::{Real, least_divisor, max, min, root},
 };
@@ -16,9 +18,20 @@ const FREE_SPEED: f64 = 2.0;
 /// A boundary face that has a fluid cell inside it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Port<T> {
-    /// Its index along the side.
-    pub(crate) index: usize,
-    pub(crate) length: T,
+    pub(crate) face: Face,
+    /// The parts of the true normal out through the face, and along the other axis.
+    pub(super) slant: [T; 2],
+    /// The length of the true line that the face stands for, and its cell's width along the true normal.
+    pub(super) length: T,
+    pub(super) width: T,
+    /// The cell's area, and the face's own length, over the true length of all the cell's ports.
+    pub(super) draught: f64,
+    pub(super) portion: T,
+    /// Whether another boundary that water can cross meets it in its cell.
+    pub(super) is_in_corner: bool,
+    /// The velocities on the cell's two faces across its axis, and whether this part keeps those beyond it.
+    pub(super) courses: [T; 2],
+    pub(super) has_ghosts: [bool; 2],
     pub(crate) edge: Edge<T>,
     /// The water beyond an open side.
     pub(crate) outside: Crossing<T>,
@@ -30,6 +43,23 @@ pub(crate) struct Port<T> {
     pub(crate) began_dry: bool,
 }
 
+/// Turns a velocity along the axis into an outward one, and back.
+pub(super) fn outward<T: Real>(side: Side, value: T) -> T {
+    if side.is_high() { value } else { -value }
+}
+
+impl<T: Real> Port<T> {
+    /// The crossing's flux on the face, along its axis.
+    pub(super) fn flux(&self) -> T {
+        outward(self.face.side, self.crossing.flux() * self.slant[0])
+    }
+
+    /// Its velocity there.
+    pub(super) fn velocity(&self) -> T {
+        outward(self.face.side, self.crossing.velocity * self.slant[0])
+    }
+}
+
 /// What a boundary's formulas need of the step.
 #[derive(Clone, Copy)]
 pub(crate) struct Moment<T> {
@@ -38,8 +68,6 @@ pub(crate) struct Moment<T> {
     pub(crate) is_first_stage: bool,
     /// The time from the state to the middle of the flux's interval.
     pub(crate) lead: T,
-    /// The width of the cells along the stretch, normal to it.
-    pub(crate) width: T,
     pub(crate) gravity: T,
     pub(crate) dry_depth: T,
     pub(crate) manning: bool,
@@ -48,13 +76,13 @@ pub(crate) struct Moment<T> {
 impl Condition {
     /// Sets each port's crossing from its edge.
     pub(crate) fn impose<T: Real>(&self, ports: &mut [Port<T>], moment: Moment<T>) {
-        let (gravity, lead) = (moment.gravity, moment.lead / moment.width);
+        let (gravity, lead) = (moment.gravity, |port: &Port<T>| moment.lead / port.width);
         let mean = |series: &Series| T::of(series.mean(moment.from, moment.to));
         let under = |level: T, port: &Port<T>| max(level - port.edge.beds[0], T::zero());
         match self {
             Self::Wall => each(ports, |_| Crossing::none()),
-            Self::Outfall => each(ports, |port| port.edge.open(Crossing::none(), lead, gravity)),
-            Self::Open(None) => each(ports, |port| port.edge.open(port.outside, lead, gravity)),
+            Self::Outfall => each(ports, |port| port.edge.open(Crossing::none(), lead(port), gravity)),
+            Self::Open(None) => each(ports, |port| port.edge.open(port.outside, lead(port), gravity)),
             Self::Open(Some(level)) => {
                 let level = mean(level);
                 each(ports, |port| {
@@ -63,7 +91,7 @@ impl Condition {
                     let (celerity, still_celerity) = (root(gravity * depth), root(gravity * still.depth));
                     let velocity =
                         max(still.velocity - T::of(2.0) * (celerity - still_celerity), min(still.velocity, -celerity));
-                    port.edge.open(Crossing { depth, velocity }, lead, gravity)
+                    port.edge.open(Crossing { depth, velocity }, lead(port), gravity)
                 });
             }
             Self::Level(level) => hold(ports, mean(level), gravity),
@@ -81,7 +109,7 @@ impl Condition {
         if matches!(self, Self::Outfall | Self::Open(_) | Self::Level(_) | Self::Reservoir(_)) {
             for port in ports.iter_mut().filter(|port| port.crossing.velocity > T::zero()) {
                 let loss = port.edge.drag * Drag::per_depth(moment.manning, port.edge.depths[0]);
-                port.crossing = port.edge.braked(port.crossing, loss * T::of(0.5) * moment.width, gravity);
+                port.crossing = port.edge.braked(port.crossing, loss * T::of(0.5) * port.width, gravity);
             }
         }
         // A film below the dry depth is at rest everywhere, so it does not leave either. Nor does the

@@ -1,6 +1,7 @@
 //! An input gives the result of a clean file, or a message that names the cause.
 
 mod classes;
+mod edges;
 mod feet;
 mod headings;
 mod heights;

@@ -105,7 +105,7 @@ fn rain_with_no_way_out_is_doubted() {
     masked.read(&outfalls("west north south")).unwrap().warned(&[
         "cell (2, 1) at (25, 15)",
         "6.0 m deep",
-        "crop the raster",
+        "side = \"edge\"",
     ]);
     let mut cropped = ground("nan 9 nan / 9 6 3 / nan 9 nan").read(&outfalls("east")).unwrap().quiet();
     cropped.run_until(600.0).unwrap();

@@ -9,8 +9,8 @@ use super::{CHECKPOINTS, FIELDS, GAUGES, Pond, files, stop_at};
 use crate::assert_refused;
 
 /// All that a run with no further keys writes.
-const PLAIN: [&str; 6] =
-    ["arrival_time.tif", "depth.tif", "max_depth.tif", "max_level.tif", "max_speed.tif", "summary.json"];
+const PLAIN: [&str; 7] =
+    ["arrival_time.tif", "depth.tif", "flows.csv", "max_depth.tif", "max_level.tif", "max_speed.tif", "summary.json"];
 const ASCII: &str = "output.format = 'asc'";
 const GRID: &str = "ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 10\nNODATA_value -9999\n1 1 1\n1 1 1\n";
 
@@ -37,7 +37,7 @@ fn nor_does_it_leave_those_of_the_first_release() {
     let pond = Pond::released();
     let case = Case::read(pond.0.write("case.toml", "terrain.bed = 'bed.asc'\ntime.end = 1\noutput.picture = false"));
     case.unwrap().run(pond.0.path("out")).execute().unwrap();
-    assert_eq!(pond.names(), PLAIN);
+    assert!(pond.names().iter().eq(PLAIN.iter().filter(|&&name| name != "flows.csv")));
 }
 
 #[test]

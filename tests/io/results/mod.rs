@@ -1,5 +1,6 @@
 //! No result is lost, and none of an earlier run passes for a new one.
 
+mod flows;
 mod folder;
 mod limits;
 mod resuming;

@@ -3,6 +3,7 @@
 mod budget;
 mod coupling;
 mod eddies;
+mod edges;
 mod forces;
 mod levees;
 mod observers;
