@@ -151,8 +151,8 @@ mod tests {
         let blocks = Blocks::covering(-50..3) | Blocks::covering(24..41) | Blocks::covering(473..5000);
         assert_eq!(blocks.columns(478).collect::<Vec<_>>(), [0..8, 24..48, 472..478]);
         assert!(blocks.holds(LEAD + 47) && !blocks.holds(LEAD + 48));
-        assert_eq!(blocks.in_pairs().columns(100).collect::<Vec<_>>(), [0..8, 24..56]);
-        assert_eq!(blocks.whole_pairs().columns(100).collect::<Vec<_>>(), [0..8, 24..40]);
+        assert_eq!(blocks.in_pairs().columns(478).collect::<Vec<_>>(), [0..8, 24..56, 472..478]);
+        assert_eq!(blocks.whole_pairs().columns(478).collect::<Vec<_>>(), [0..8, 24..40, 472..478]);
         assert_eq!(Blocks::covering(-20..-8) | Blocks::covering(7..7), Blocks::NONE);
     }
 }
