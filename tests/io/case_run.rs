@@ -139,7 +139,7 @@ fn checkpoints_alter_nothing_and_a_resumed_run_has_the_same_bytes() {
     let (folder, out) = (channel(), |folder: &Folder| files(&folder.path("out")));
     run(&folder, &format!("{RIVER}time.end = 200")).unwrap();
     let unbroken = out(&folder);
-    assert_eq!(unbroken.len(), 11 + 5);
+    assert_eq!(unbroken.len(), 12 + 5);
 
     let case = case(&folder, &format!("{RIVER}time.end = 200\ncheckpoint.interval = 13"));
     let (start, checkpoint) = (|| case.run(folder.path("out")), folder.path("out/checkpoint.bin"));

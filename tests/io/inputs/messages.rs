@@ -65,7 +65,7 @@ fn a_file_of_another_format_is_named_for_what_it_is() {
 
 #[test]
 fn a_key_that_is_like_none_gets_the_list_and_no_guess() {
-    for key in ["[[sediment]]", "[viscosity]", "manning = 0.03"] {
+    for key in ["[[sediment]]", "[bridges]", "manning = 0.03"] {
         let message = ground("0").read(key).unwrap_err().to_string();
         assert!(
             message.contains("the keys here are `version`, `terrain`") && !message.contains("nearest"),
