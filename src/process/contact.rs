@@ -4,7 +4,8 @@ use super::hooks::Attempt;
 use crate::{
     field::{Field, Plane},
     grid::Axis,
-    real::{Real, max, min, select},
+    operators::shore::Bank,
+    real::{Real, min, select},
     rows::{each_row, halo},
     terrain::Terrain,
 };
@@ -80,8 +81,9 @@ pub(super) fn find_contacts<T: Real>(
             let ([behind, ahead], beds) = (line.pair(&depth.plane, axis), line.pair(&on.bed.plane, axis));
             let steps = line.at(&on.terrain.steps[axis as usize], [0, 0]);
             for i in 0..line.len {
-                let step = Terrain::<T>::step_share(steps[i]) * (beds[1][i] - beds[0][i]);
-                let least = min(behind[i] - max(step, zero), ahead[i] + min(step, zero));
+                let share = Some(Terrain::<T>::step_share(steps[i]));
+                let [low, high] = Bank::new([behind[i], ahead[i]], [beds[0][i], beds[1][i]], share).clear();
+                let least = min(low, high);
                 contact[i] = select((steps[i] >= 0) & (least > attempt.constants.dry_depth), least, zero);
             }
             for crest in on.terrain.crests_in(axis, line.j) {

@@ -17,7 +17,7 @@ mod registry;
 pub(crate) mod series;
 pub(crate) mod soil;
 pub(crate) mod sources;
-mod spots;
+pub(crate) mod spots;
 pub(crate) mod term;
 pub(crate) mod tracers;
 pub(crate) mod transfers;

@@ -55,7 +55,7 @@ impl Spots {
 }
 
 /// The depth in the scheme's mass flux through a face, unless that is closed. It reads the depth's halo.
-pub(super) fn flux_depth<T: Real>(on: Setting<'_, T>, water: &Water<T>, axis: Axis, face: [isize; 2]) -> Option<T> {
+pub(crate) fn flux_depth<T: Real>(on: Setting<'_, T>, water: &Water<T>, axis: Axis, face: [isize; 2]) -> Option<T> {
     let (site, step_share) = (TerrainSite::new(on.terrain, face), on.terrain.step_at(axis, face)?);
     let depth = site.face(&water.depth, axis, site.read_face(&water.velocity, axis, [0, 0]));
     Some(on.scheme.parts.face_depth(depth, site.pair(on.bed, axis), step_share, T::of(on.scheme.gravity())))

@@ -9,6 +9,7 @@ use crate::{
     grid::{Axis, Side},
     link::{agreed, integrate, share},
     operators::{interpolation::cell_velocity, site::Site},
+    process::spots::flux_depth,
     real::Real,
     terrain::TerrainSite,
 };
@@ -71,14 +72,11 @@ impl<T: Real> Simulation<T> {
     /// The mass flux on any held face.
     pub(crate) fn mass_flux_at(&self, axis: Axis, [i, j]: [usize; 2]) -> T {
         let site = TerrainSite::new(&self.model.terrain, [i as isize, j as isize]);
-        let Some(step_share) = self.model.terrain.step_at(axis, site.index) else {
+        let Some(depth) = flux_depth(self.model.on(self.state().bed()), &self.state().water, axis, site.index) else {
             let boundaries = self.processes.boundaries.as_ref();
             return boundaries.map_or_else(T::zero, |boundaries| boundaries.last_flux(axis, site.index));
         };
-        let velocity = site.read_face(self.progress.state.velocity(), axis, [0, 0]);
-        let (depth, beds) =
-            (site.face(self.progress.state.depth(), axis, velocity), site.pair(self.progress.state.bed(), axis));
-        self.model.scheme.parts.face_depth(depth, beds, step_share, T::of(self.model.scheme.gravity())) * velocity
+        depth * site.read_face(self.state().velocity(), axis, [0, 0])
     }
 
     pub(crate) fn step_limits(&self) -> Result<StepLimits> {
