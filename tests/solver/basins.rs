@@ -142,6 +142,9 @@ fn has_no_fault(basin: &Basin, scheme: Scheme) -> Result<(), TestCaseError> {
         let (now, most) = (available_energy(state, basin.level), energy_bound(stepper.scheme()) * energy);
         prop_assert!(now <= most, "{name}: after {step} steps the energy is {} times its start", now / energy);
     }
+    // The bound is on a swing. It does not add up.
+    let growth = available_energy(stepper.state(), basin.level) - energy;
+    prop_assert!(growth <= 1e-9 * energy, "{name}: the energy grew by {:e} of itself", growth / energy);
     prop_assert!((stepper.state().volume() - volume).abs() <= 1e-13 * volume, "{name}: the volume changed");
     // On the finest cells the fastest flow, with its waves, would allow this step.
     let least_step = 0.3 * stepper.scheme().courant() / (3.0 * fastest);
